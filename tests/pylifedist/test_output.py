@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 import pylifedist as ld
 from tests.support import ROOT, bundled_fit, censored, every_kind_of_row, quiet_fit
 
-VERSION_1 = ROOT / "tests/reference/fit_version_1.json"
+VERSION_1 = ROOT / "tests/reference/saved/version_1_egg.json"
 WEIBULL = ld.families.weibull(1.5, 10)
 
 
