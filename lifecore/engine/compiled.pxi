@@ -40,7 +40,7 @@ cdef const double* column(const double[::1] values, Py_ssize_t count) except? NU
     return &values[0]
 
 
-cdef Observations observations(tuple columns) except *:
+cdef Observations observations(columns) except *:
     """From (lower, upper, entry, cutoff, weights); the caller keeps the arrays alive."""
     cdef Py_ssize_t count = len(columns[0])
     cdef Observations data = Observations(count, column(columns[0], count), column(columns[1], count), NULL, NULL, NULL)
@@ -109,7 +109,7 @@ cdef class CompiledModel:
         stretch_fixed = False
         for k, fields in enumerate(parameters):
             parameter = &model.parameters[k]
-            parameter[0] = {**fields, "slot": model.free if isnan(fields["fixed"]) else -1}
+            parameter[0] = {**fields._asdict(), "slot": model.free if isnan(fields.fixed) else -1}
             if parameter.slot >= 0:
                 model.owner[model.free] = k
                 model.free += 1
@@ -144,7 +144,7 @@ cdef class CompiledModel:
         free(workspace)
         return result
 
-    def loglik(self, const double[::1] links, tuple columns, bint derive):
+    def loglik(self, const double[::1] links, columns, bint derive):
         """The log-likelihood, and if asked its gradient and information in all the link values.
 
         The sample streams through a small buffer, so memory does not grow with it.

@@ -183,7 +183,7 @@ cdef class Fitter:
             if self.original.frame.zeros > 0.0 and not node.takes_zeros:
                 record[<int>Column.LOGLIK] = NAN
 
-    def load(self, tuple columns):
+    def load(self, columns):
         """Take in one sample, and return whether it can be searched."""
         cdef Observations data = observations(columns)
         cdef bint done
@@ -261,7 +261,7 @@ cdef class Fitter:
         self.cancelled = True
 
     def fit_batch(
-        self, tuple columns, const Py_ssize_t[::1] offsets, const double[::1] start, bint spread, double[:, ::1] out
+        self, columns, const Py_ssize_t[::1] offsets, const double[::1] start, bint spread, double[:, ::1] out
     ):
         """Fit rows offsets[i]:offsets[i + 1] into out[i]: a record with variances in place of the covariance."""
         cdef double record[Column.HEADER + MAX_PARAMETERS * (MAX_PARAMETERS + 2)]

@@ -51,7 +51,7 @@ class Draws(Samples):
         uniforms = ((bits >> np.uint64(12)) + 0.5) * 2.0**-52  # Never 0 or 1.
         lower, upper, entry, cutoff = self.scheme.observe(uniforms[:, 0], uniforms[:, 1])
         entry, cutoff = (None if column is None else np.tile(column, self.count) for column in (entry, cutoff))
-        return (lower.ravel(), upper.ravel(), entry, cutoff, None), np.arange(self.count + 1) * size
+        return Columns(lower.ravel(), upper.ravel(), entry, cutoff), np.arange(self.count + 1) * size
 
 
 def draw_seed(rng: np.random.Generator | int | None) -> tuple[int, ...]:

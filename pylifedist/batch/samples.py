@@ -69,7 +69,7 @@ def _to_columns(arrays: Mapping[str, Any]) -> Columns:
     )
     if upper is None:
         upper = _upper_ends(time, arrays["event"]) if "event" in arrays else time
-    return time, upper, entry, cutoff, weights
+    return Columns(time, upper, entry, cutoff, weights)
 
 
 @dataclass(frozen=True)

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias, Union
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from lifecore.records import Columns
 from pylifedist._arguments import Floats, as_floats, check_each
 
 if TYPE_CHECKING:
@@ -16,7 +17,6 @@ if TYPE_CHECKING:
     from scipy.stats import CensoredData
 
 Data: TypeAlias = Union["Sample", "CensoredData", ArrayLike]
-Columns: TypeAlias = tuple[Floats, Floats, Floats | None, Floats | None, Floats | None]
 
 
 def _column(name: str, values: ArrayLike, rows: int | None = None, infinite: bool = False) -> Floats:
@@ -145,11 +145,11 @@ class Sample:
         raise AttributeError("a Sample is immutable")
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _restore, self._columns
+        return _restore, tuple(self._columns)
 
     @property
     def _columns(self) -> Columns:
-        return self.lower, self.upper, self.entry, self.cutoff, self.weights
+        return Columns(self.lower, self.upper, self.entry, self.cutoff, self.weights)
 
     @property
     def _counts(self) -> Floats:

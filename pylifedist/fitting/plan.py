@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from lifecore import Method, Plan
+from lifecore.records import FAR_PARAMETER, NO_PARAMETER, EmbeddingSpec, NodeSpec, TermSpec
 from pylifedist._arguments import Floats, check_choice
 from pylifedist.models import parts
 from pylifedist.models.family import Family, Nesting
@@ -134,11 +135,13 @@ def _unit_points(count: int, dimension: int) -> Floats:
     return qmc.Sobol(dimension, scramble=False).random_base2(count.bit_length())[1 : count + 1].copy()
 
 
-def _embedding_terms(parent: Family, nesting: Nesting) -> list[tuple[Any, ...]]:
-    index: dict[str | None, int] = {None: -1, FAR_NAME: -2}
+def _embedding_terms(parent: Family, nesting: Nesting) -> list[TermSpec]:
+    index: dict[str | None, int] = {None: NO_PARAMETER, FAR_NAME: FAR_PARAMETER}
     index.update({name: i for i, name in enumerate(nesting.family.parameters)})
     return [
-        (target, index[term.factor], index[term.exponent], term.coefficient, term.exponent_weight, term.far_weight)
+        TermSpec(
+            target, index[term.factor], index[term.exponent], term.coefficient, term.exponent_weight, term.far_weight
+        )
         for target, name in enumerate(parent.parameters)
         for term in nesting.embedding[name].terms
     ]
@@ -210,7 +213,7 @@ def plan_search(wanted: Sequence[Model], method: str, search: str) -> Search:
     def add(model: Model) -> int:
         if model not in positions:
             embeddings = [
-                (
+                EmbeddingSpec(
                     add(child),
                     model.is_limit(nesting),
                     child.family == model.family,
@@ -221,7 +224,9 @@ def plan_search(wanted: Sequence[Model], method: str, search: str) -> Search:
             compiled = model.family._structure.compile(model.held)
             count = _start_count(model, search)
             nodes.append(
-                (compiled, _unit_points(max(count, 1), model.rank), count, patience, model.takes_zeros, embeddings)
+                NodeSpec(
+                    compiled, _unit_points(max(count, 1), model.rank), count, patience, model.takes_zeros, embeddings
+                )
             )
             positions[model] = len(positions)
         return positions[model]

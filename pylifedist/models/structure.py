@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from lifecore import CompiledModel
+from lifecore.records import NO_PARAMETER, ConstantSpec, ParameterSpec, StageSpec
 from pylifedist.models.chain import Chain, Stage
 from pylifedist.models.monomial import Monomial
 from pylifedist.models.parameters import Parameter
@@ -87,24 +88,24 @@ class Structure:
         for stage in self.chains[0]:
             for constant in stage.constants:
                 intercept, weights = constant.monomial.linear()
-                constants.append((constant.sign, intercept, {index[name]: w for name, w in weights.items()}))
+                constants.append(ConstantSpec(constant.sign, intercept, {index[n]: w for n, w in weights.items()}))
         parameters = [
-            {
-                "fixed": fixed.get(name, self.pinned.get(name, math.nan)),
-                "role": slot.role,
-                "in_baseline": name in self.layers[0].names,
-                "knee": slot.knee,
-                "stretch": slot.stretch,
-                "unit": slot.unit,
-                "unit_power": index.get(slot.unit_power or "", -1),
-                "low": slot.typical[0],
-                "high": slot.typical[1],
-                "floor": slot.bounds[0],
-                "ceiling": slot.bounds[1],
-            }
+            ParameterSpec(
+                fixed=fixed.get(name, self.pinned.get(name, math.nan)),
+                role=slot.role,
+                in_baseline=name in self.layers[0].names,
+                knee=slot.knee,
+                stretch=slot.stretch,
+                unit=slot.unit,
+                unit_power=index.get(slot.unit_power or "", NO_PARAMETER),
+                low=slot.typical[0],
+                high=slot.typical[1],
+                floor=slot.bounds[0],
+                ceiling=slot.bounds[1],
+            )
             for name, slot in self.slots.items()
         ]
-        tail, density = ([(stage.op, len(stage.constants)) for stage in chain] for chain in self.chains)
+        tail, density = ([StageSpec(stage.op, len(stage.constants)) for stage in chain] for chain in self.chains)
         return CompiledModel(tail, density, constants, parameters)
 
     def generic_links(self, fixed: Mapping[str, float], variant: int = 0) -> dict[str, float]:

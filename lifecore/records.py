@@ -1,0 +1,89 @@
+"""What Python hands to the engine."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+
+# In place of the index of a parameter.
+NO_PARAMETER, FAR_PARAMETER = -1, -2
+
+
+class Columns(NamedTuple):
+    """Observations. A lifetime lies in (lower, upper], or equals both."""
+
+    lower: Floats
+    upper: Floats
+    entry: Floats | None = None
+    cutoff: Floats | None = None
+    weights: Floats | None = None
+
+
+class StageSpec(NamedTuple):
+    """An Op, which takes the next `arity` constants."""
+
+    op: int
+    arity: int
+
+
+class ConstantSpec(NamedTuple):
+    """A linear form in the link values if `exp_sign` is 0, and otherwise its exp with that sign."""
+
+    exp_sign: int
+    intercept: float
+    coefficients: Mapping[int, float]
+
+
+class ParameterSpec(NamedTuple):
+    """The fields of the engine's Parameter but its slot. `fixed` is NaN for a free parameter."""
+
+    fixed: float
+    role: int
+    in_baseline: bool
+    knee: float
+    stretch: float
+    unit: float
+    unit_power: int
+    low: float
+    high: float
+    floor: float
+    ceiling: float
+
+
+class TermSpec(NamedTuple):
+    """Adds coefficient * factor * exp(exponent_weight * exponent + far_weight * far) to link value `target`.
+
+    `factor` and `exponent` are link values of the sub-model, and far is the log of a number that runs to infinity.
+    """
+
+    target: int
+    factor: int
+    exponent: int
+    coefficient: float
+    exponent_weight: float
+    far_weight: float
+
+
+class EmbeddingSpec(NamedTuple):
+    """Where the model of an earlier node, `child`, lies inside this one."""
+
+    child: int
+    is_limit: bool
+    is_scout: bool
+    terms: Sequence[TermSpec]
+
+
+class NodeSpec(NamedTuple):
+    """A CompiledModel to search. `unit_points` has a row for each start, and one at least."""
+
+    model: Any
+    unit_points: Floats
+    start_count: int
+    patience: float
+    takes_zeros: bool
+    embeddings: Sequence[EmbeddingSpec]
