@@ -20,6 +20,7 @@ lint: .venv/tools
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	PATH=$(BIN):$$PATH cython-lint lifecore/*.pyx lifecore/*.pxd lifecore/*/*.pxi
+	$(BIN)/lint-imports
 	$(BIN)/mypy
 
 check-install: .venv/tools

@@ -70,7 +70,7 @@ def egedd() -> None:
     call = partial(ld.fit_many, dist.family, times, start=dist.params, search="local", threads=1)
     (ours,), logliks = best_times(call, rounds=5), call()["loglik"].to_numpy()
     for name, peer, count, ratio in [("bbmle", "bbmle_egedd", 50, 300), ("TMB", "tmb_egedd", 200, 30)]:
-        theirs, reached = in_r(peer, times[:count], dist._links)
+        theirs, reached = in_r(peer, times[:count], dist.law.links)
         speedup(f"EGEDD from the true values, against {name}", ours / len(times), theirs, ratio)
         no_lower(name, logliks, reached)
         searched = ld.fit_many(dist.family, times[:count])["loglik"].to_numpy()
@@ -81,7 +81,7 @@ def sg() -> None:
     dist = ld.families.sg(theta=0.5, alpha=1, p=0.5)  # Its paper's first design.
     times = dist.rvs((2000, 200), 0)
     call = partial(ld.fit_many, dist.family, times, threads=1)
-    (ours,), (theirs, reached) = best_times(call, rounds=5), in_r("bbmle_sg", times[:100], dist._links)
+    (ours,), (theirs, reached) = best_times(call, rounds=5), in_r("bbmle_sg", times[:100], dist.law.links)
     speedup("SG, whole search, against one bbmle start", ours / len(times), theirs, 30)
     no_lower("bbmle", call()["loglik"].to_numpy(), reached)
 

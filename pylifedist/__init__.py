@@ -10,26 +10,26 @@ Examples
 import importlib
 from typing import TYPE_CHECKING, Any
 
-__version__ = "1.0.0"
+from pylifedist.version import __version__ as __version__
 
 # Names load on first use, so that a command starts without the libraries that it does not need.
 _HOMES = {
-    "Distribution": "models.distribution",
-    "Family": "models.family",
-    "Fit": "fitting.result",
+    "Distribution": "distributions.family",
+    "Family": "distributions.family",
+    "Fit": "api.fit",
     "FitWarning": "fitting.verdict",
     "Sample": "data.sample",
-    "catalogue": "models.expression",
-    "compare": "fitting.comparison",
+    "catalogue": "named.expression",
+    "compare": "api.compare",
     "empirical_ttt": "inference.ttt",
-    "family": "models.expression",
-    "fit": "fitting.single",
-    "fit_many": "batch.many",
-    "load": "output.storage",
+    "family": "named.expression",
+    "fit": "api.fit",
+    "fit_many": "api.many",
+    "load": "api.storage",
     "lr_test": "inference.likelihood_ratio",
-    "read_sample": "data.reader",
+    "read_sample": "files.reader",
     "reproduce": "papers.reproduction",
-    "simulate": "batch.simulation",
+    "simulate": "api.simulation",
     "write_report": "output.report",
 }
 _MODULES = ["datasets", "families", "generators", "plots", "properties"]
@@ -41,22 +41,22 @@ if TYPE_CHECKING:
     from pylifedist import generators as generators
     from pylifedist import plots as plots
     from pylifedist import properties as properties
-    from pylifedist.batch.many import fit_many as fit_many
-    from pylifedist.batch.simulation import simulate as simulate
-    from pylifedist.data.reader import read_sample as read_sample
+    from pylifedist.api.compare import compare as compare
+    from pylifedist.api.fit import Fit as Fit
+    from pylifedist.api.fit import fit as fit
+    from pylifedist.api.many import fit_many as fit_many
+    from pylifedist.api.simulation import simulate as simulate
+    from pylifedist.api.storage import load as load
     from pylifedist.data.sample import Sample as Sample
-    from pylifedist.fitting.comparison import compare as compare
-    from pylifedist.fitting.result import Fit as Fit
-    from pylifedist.fitting.single import fit as fit
+    from pylifedist.distributions.family import Distribution as Distribution
+    from pylifedist.distributions.family import Family as Family
+    from pylifedist.files.reader import read_sample as read_sample
     from pylifedist.fitting.verdict import FitWarning as FitWarning
     from pylifedist.inference.likelihood_ratio import lr_test as lr_test
     from pylifedist.inference.ttt import empirical_ttt as empirical_ttt
-    from pylifedist.models.distribution import Distribution as Distribution
-    from pylifedist.models.expression import catalogue as catalogue
-    from pylifedist.models.expression import family as family
-    from pylifedist.models.family import Family as Family
+    from pylifedist.named.expression import catalogue as catalogue
+    from pylifedist.named.expression import family as family
     from pylifedist.output.report import write_report as write_report
-    from pylifedist.output.storage import load as load
     from pylifedist.papers.reproduction import reproduce as reproduce
 else:
 

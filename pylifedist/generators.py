@@ -16,18 +16,17 @@ from __future__ import annotations
 
 from collections.abc import Callable as _Callable
 
+from pylifedist.distributions.family import Family as _Family
 from pylifedist.models import parts as _parts
-from pylifedist.models.composition import compose as _compose
-from pylifedist.models.family import Family as _Family
+from pylifedist.named import expression as _expression
+from pylifedist.named.composition import compose as _compose
 
 __all__: list[str] = []
 
 
 def _generator(part: _parts.Part, meaning: str) -> _Callable[[_Family | str], _Family]:
     def generate(family: _Family | str) -> _Family:
-        from pylifedist.models import expression
-
-        return _compose(part, expression.family(family))
+        return _compose(part, _expression.family(family))
 
     ranges = ", ".join(f"{parameter.name} {parameter.domain.rule}" for parameter in part.parameters)
     generate.__name__ = generate.__qualname__ = part.name

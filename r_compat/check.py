@@ -8,8 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from pylifedist import Distribution, Fit
-from pylifedist._arguments import Floats, check_count
+from pylifedist import Fit
+from pylifedist.arguments import Floats, check_count
 from pylifedist.fitting.plan import plan_search
 from pylifedist.fitting.single import run
 from r_compat import session
@@ -57,19 +57,19 @@ class _Run:
     errors: Floats
 
     def column(self, fit: Fit) -> list[float]:
-        domains = [fit.family._structure.slots[name].domain for name in fit.family.parameters]
+        domains = [fit.family.structure.slots[name].domain for name in fit.family.parameters]
         slopes = np.array([domain.derivative(link) for domain, link in zip(domains, self.links, strict=True)])
         with np.errstate(over="ignore", invalid="ignore"):
-            return [self.loglik, *fit._values_at(self.links), *np.abs(slopes) * self.errors]
+            return [self.loglik, *fit.family.structure.values_at(self.links), *np.abs(slopes) * self.errors]
 
 
 def _ask_r(fit: Fit, starts: int) -> list[_Run]:
-    names, slots = fit.family.parameters, fit.family._structure.slots
+    names, slots = fit.family.parameters, fit.family.structure.slots
     # A dimension that is the power of a pinned parameter is gwg's a at b = 0, which has none.
     units = [slots[n].unit if slots[n].unit_power in (None, *names) else 0.0 for n in names]
     powers = [names.index(power) + 1 if (power := slots[n].unit_power) in names else 0 for n in names]
     code = with_definitions(f"function(...) second_opinion({linked_law(fit.family)}, ...)")
-    arguments = rows_of(fit.sample), fit._optima[0].links, free_positions(fit), units, powers, starts
+    arguments = rows_of(fit.sample), fit.optima[0].links, free_positions(fit), units, powers, starts
     columns = session.call(code, *arguments, package="bbmle").reshape(-1, 2 + 2 * len(names))
     return [_Run(column[0], bool(column[1]), *column[2:].reshape(2, -1)) for column in columns]
 
@@ -80,10 +80,10 @@ def _same_value(fit: Fit, ours: float, theirs: float) -> bool:
 
 def _is_sound(fit: Fit, point: _Run) -> bool:
     """Whether a point above the fit is real: not R's rounding error, and not the side of a spike."""
-    dist = Distribution._from_array(fit.family, point.links)
+    dist = fit.family.at_links(point.links)
     if not _same_value(fit, dist.loglik(fit.sample), point.loglik):
         return False
-    return run(plan_search((fit._model,), "mle", "local"), fit.sample, dist._links).status != "unbounded"
+    return run(plan_search((fit.model,), "mle", "local"), fit.sample, dist.law.links).status != "unbounded"
 
 
 def crosscheck(fit: Fit, starts: int = 10) -> Crosscheck:
@@ -109,8 +109,8 @@ def crosscheck(fit: Fit, starts: int = 10) -> Crosscheck:
     rows, columns = ["loglik", *names, *(f"se_{name}" for name in names)], ["r_at_ours", "r_from_ours", "r_own_starts"]
     table = pd.DataFrame(np.nan, rows, ["pylifedist", *columns])
     table["pylifedist"] = [fit.loglik, *fit.params, *fit.se]
-    if not fit._has_estimate or fit.method == "mps":
-        reason = fit.message if not fit._has_estimate else "It maximises a product of spacings, not a likelihood."
+    if not fit.has_estimate or fit.method == "mps":
+        reason = fit.message if not fit.has_estimate else "It maximises a product of spacings, not a likelihood."
         return Crosscheck("could not be compared", f"The fit has no maximum likelihood. {reason}", np.nan, table)
 
     at_ours, *runs = _ask_r(fit, starts)

@@ -12,9 +12,9 @@ from importlib.resources import files
 import numpy as np
 
 import pylifedist as ld
-from pylifedist._arguments import Floats
+from pylifedist.arguments import Floats
+from pylifedist.distributions.family import Family
 from pylifedist.models import parameters as domains
-from pylifedist.models.family import Family
 
 # For each range of a parameter: its test, its link and the link's inverse, in R.
 _DOMAINS = {
@@ -64,12 +64,12 @@ def _string(text: str) -> str:
 
 
 def _translate(family: Family, column: int, name: str, argument: str | None = None) -> str:
-    return _DOMAINS[family._structure.slots[name].domain][column].format(argument or name)
+    return _DOMAINS[family.structure.slots[name].domain][column].format(argument or name)
 
 
 def linked_law(family: Family) -> str:
     """An R function that takes link values and returns the law as a function of log x."""
-    structure, call = family._structure, "lx"
+    structure, call = family.structure, "lx"
     for layer in structure.layers:
         arguments = (_number(structure.pinned[name]) if name in structure.pinned else name for name in layer.names)
         call = f"law_{layer.part.name}({', '.join([call, *arguments])})"
@@ -117,7 +117,7 @@ def rows_of(sample: ld.Sample) -> dict[str, Floats]:
     defaults = {"lower": 0.0, "upper": 0.0, "entry": 0.0, "cutoff": math.inf, "weights": 1.0}
     return {
         name: np.full(len(sample), default) if column is None else column
-        for (name, default), column in zip(defaults.items(), sample._columns, strict=True)
+        for (name, default), column in zip(defaults.items(), sample.rows, strict=True)
     }
 
 
@@ -141,7 +141,7 @@ def script(fit: ld.Fit, title: str = "") -> str:
     >>> "bbmle::mle2" in r_compat.script(ld.fit("weibull", [3, 5, 9]))
     True
     """
-    family, links = fit.family, fit.dist._links[: len(fit.family.parameters)]
+    family, links = fit.family, fit.dist.law.links[: len(fit.family.parameters)]
     columns = ",\n".join(f"  {name} = {_vector(column)}" for name, column in rows_of(fit.sample).items())
     values = ", ".join(f"{n} = {_translate(family, 2, n, f'links[{i}]')}" for i, n in enumerate(family.parameters, 1))
     body = f"""\

@@ -21,7 +21,7 @@ from typing import Any
 
 import numpy as np
 
-from pylifedist._arguments import Floats
+from pylifedist.arguments import Floats
 
 _LOCK = threading.RLock()  # R is single-threaded.
 

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from pylifedist import Sample
-from pylifedist._arguments import check_each
+from pylifedist.arguments import check_each
 from r_compat import session
 
 

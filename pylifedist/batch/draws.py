@@ -11,9 +11,9 @@ from typing import Protocol
 
 import numpy as np
 
-from pylifedist._arguments import Floats
+from lifecore.records import Columns
+from pylifedist.arguments import Floats
 from pylifedist.batch.samples import Offsets, Samples
-from pylifedist.data.sample import Columns
 
 
 class Scheme(Protocol):

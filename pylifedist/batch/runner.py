@@ -16,7 +16,7 @@ from typing import Any
 import numpy as np
 
 from lifecore import Column, Fitter
-from pylifedist._arguments import Floats, check_count, require
+from pylifedist.arguments import Floats, check_count, require
 from pylifedist.batch.samples import Samples
 from pylifedist.fitting.plan import Search
 
@@ -37,7 +37,7 @@ class Job:
     @property
     def width(self) -> int:
         """A record has the header, then link values, fates and the link values' variances."""
-        return Column.HEADER + 3 * len(self.planned.model.family._structure.slots)
+        return Column.HEADER + 3 * len(self.planned.model.family.structure.slots)
 
     def fit(self, samples: Samples, fitter: Fitter | None = None) -> Floats:
         out = np.empty((len(samples), self.width))

@@ -14,8 +14,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from pylifedist._arguments import Floats, check_choice
-from pylifedist.data.sample import Columns, Sample, as_sample, is_censored_data
+from lifecore.records import Columns
+from pylifedist.arguments import Floats, check_choice
+from pylifedist.data.sample import Sample, as_sample, is_censored_data
 
 Offsets = NDArray[np.intp]
 _DEFAULTS = {"entry": 0.0, "cutoff": np.inf, "weights": 1.0}
@@ -146,12 +147,12 @@ def _from_list(samples: Sequence[Any], extras: Mapping[str, Any]) -> Samples:
     for role, values in extras.items():
         if np.isscalar(values) or len(values) != len(samples):
             raise ValueError(f"{role} must have one item for each of the {len(samples)} samples")
-    pieces = []
+    pieces: list[Columns] = []
     for i, sample in enumerate(samples):
         if isinstance(sample, Sample) or is_censored_data(sample):
             if extras:
                 raise ValueError(f"the sample at position {i} carries its own censoring; leave out {', '.join(extras)}")
-            pieces.append(as_sample(sample)._columns)
+            pieces.append(as_sample(sample).rows)
             continue
         if np.ndim(sample) != 1:
             raise ValueError(
@@ -167,6 +168,10 @@ def _from_list(samples: Sequence[Any], extras: Mapping[str, Any]) -> Samples:
             parts = [np.full(len(piece[0]), _DEFAULTS[role]) if piece[k] is None else piece[k] for piece in pieces]
             flat[role] = np.concatenate([np.empty(0), *parts])
     return Ragged(flat, np.cumsum([0, *(len(piece[0]) for piece in pieces)]))
+
+
+def given(**roles: Any) -> dict[str, Any]:
+    return {role: value for role, value in roles.items() if value is not None}
 
 
 def gather(samples: Any, by: Any, roles: Mapping[str, Any]) -> tuple[Samples, pd.Index]:

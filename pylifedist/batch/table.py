@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from lifecore import Column, Reason, Status
-from pylifedist._arguments import Floats
+from pylifedist.arguments import Floats
 from pylifedist.fitting.criteria import CRITERIA
 from pylifedist.fitting.plan import Search
 from pylifedist.fitting.verdict import Verdict, overflows
@@ -22,7 +22,7 @@ class Records:
 
     def _block(self, number: int) -> Floats:
         family = self.planned.model.family
-        return self.raw[:, Column.HEADER + number * len(family._structure.slots) :][:, : len(family.parameters)]
+        return self.raw[:, Column.HEADER + number * len(family.structure.slots) :][:, : len(family.parameters)]
 
     @property
     def loglik(self) -> Floats:
@@ -70,7 +70,7 @@ class Records:
     def to_frame(self, index: pd.Index) -> pd.DataFrame:
         model, values, errors = self.planned.model, {}, {}
         for i, name in enumerate(model.family.parameters):
-            domain, links = model.family._structure.slots[name].domain, self.links[:, i]
+            domain, links = model.family.structure.slots[name].domain, self.links[:, i]
             values[name] = domain.to_value(links)
             if name in model.fixed_values:
                 values[name] = np.full(len(links), model.fixed_values[name])

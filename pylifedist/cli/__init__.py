@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import importlib
 import io
 import os
 import sys
@@ -9,7 +10,8 @@ import warnings
 from collections.abc import Sequence
 from typing import Any
 
-from pylifedist.cli.parser import Exit, build_parser
+from pylifedist.cli.exits import Exit
+from pylifedist.cli.parser import build_parser
 
 
 def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
@@ -22,11 +24,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):  # A user's labels must get out in any locale.
         sys.stdout.reconfigure(encoding="utf-8" if sys.stdout.encoding == "ascii" else None, errors="backslashreplace")
     try:
-        from pylifedist.cli import commands
-
+        command = importlib.import_module(f"pylifedist.cli.commands.{args.command}")
         with warnings.catch_warnings():
             warnings.showwarning = _show_warning
-            code = getattr(commands, args.command)(args)
+            code = command.run(args)
         sys.stdout.flush()
         return int(code)
     except KeyboardInterrupt:

@@ -13,9 +13,9 @@ from typing import Any, TextIO
 import numpy as np
 import pandas as pd
 
-from pylifedist._arguments import require
-from pylifedist.output.files import check_writable, replacing
+from pylifedist.arguments import require
 from pylifedist.output.summary import WIDTH, show
+from pylifedist.output.writing import check_writable, replacing
 
 
 def printable(text: str) -> str:
@@ -43,6 +43,12 @@ def print_table(table: pd.DataFrame, spec: str = ".6g") -> None:
             blocks.append(columns[:keys])
         blocks[-1].append(column)
     print("\n\n".join("\n".join("  ".join(row).rstrip() for row in zip(*block, strict=True)) for block in blocks))
+
+
+def print_study(study: pd.DataFrame) -> None:
+    print_table(study.loc[:, :"se_width"], ".4g")
+    print("\nShare of each status; the measures above are over the regular fits:")
+    print_table(study.loc[:, "regular":].groupby(level="n", sort=False).first(), ".4f")
 
 
 def _plain(value: Any) -> Any:

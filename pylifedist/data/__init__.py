@@ -1,1 +1,1 @@
-"""Samples, and reading them from files."""
+"""Samples, in memory."""

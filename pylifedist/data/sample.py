@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 import sys
-from functools import cached_property
 from typing import TYPE_CHECKING, Any, TypeAlias, Union
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from lifecore.records import Columns
-from pylifedist._arguments import Floats, as_floats, check_each
+from pylifedist.arguments import Floats, as_floats, check_each
+from pylifedist.data.rows import Rows
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -83,6 +82,8 @@ class Sample:
     entry: Floats | None
     cutoff: Floats | None
     weights: Floats | None
+    rows: Rows
+    """The same columns as one record, for the layers above."""
 
     def __init__(
         self,
@@ -139,46 +140,19 @@ class Sample:
             weights = _column("weights", weights, len(lower))
             if not weights.any():
                 raise ValueError("the sample is empty: at least one of the weights must be positive")
-        self.__dict__.update(lower=lower, upper=upper, entry=entry, cutoff=cutoff, weights=weights)
+        rows = Rows(lower, upper, entry, cutoff, weights)
+        self.__dict__.update(lower=lower, upper=upper, entry=entry, cutoff=cutoff, weights=weights, rows=rows)
 
     def __setattr__(self, name: str, value: object) -> None:
         raise AttributeError("a Sample is immutable")
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _restore, tuple(self._columns)
-
-    @property
-    def _columns(self) -> Columns:
-        return Columns(self.lower, self.upper, self.entry, self.cutoff, self.weights)
-
-    @property
-    def _counts(self) -> Floats:
-        return np.ones(len(self)) if self.weights is None else self.weights
-
-    @cached_property
-    def _fails_at_zero(self) -> bool:
-        return bool(self.upper.min() == 0 and self._counts[self.upper == 0].any())
-
-    @property
-    def _has_intervals(self) -> bool:
-        return bool(((self.lower < self.upper) & (self.upper < np.inf)).any())
-
-    @property
-    def _has_entry(self) -> bool:
-        return self.entry is not None and bool(self.entry.any())
-
-    @property
-    def _has_cutoff(self) -> bool:
-        return self.cutoff is not None and bool((self.cutoff < np.inf).any())
-
-    @property
-    def _is_complete(self) -> bool:
-        return bool(self.event.all()) and not self._has_entry and not self._has_cutoff
+        return _restore, tuple(self.rows)
 
     @property
     def time(self) -> Floats:
         """The times of failure or right-censoring; other rows have no single time."""
-        if self._has_intervals:
+        if self.rows.has_intervals:
             raise ValueError("left- and interval-censored rows have no single time; use lower and upper")
         return self.lower
 
@@ -196,7 +170,7 @@ class Sample:
         return len(self.lower)
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> NDArray[Any]:
-        if not self._is_complete or self.weights is not None:
+        if not self.rows.is_complete or self.weights is not None:
             raise ValueError("an array of times would lose this sample's censoring, truncation or weights")
         return np.array(self.lower, dtype=dtype, copy=copy)
 
@@ -205,7 +179,7 @@ class Sample:
             np.array_equal(
                 np.full(len(self), default) if a is None else a, np.full(len(other), default) if b is None else b
             )
-            for a, b, default in zip(self._columns, other._columns, (0, 0, 0, np.inf, 1), strict=True)
+            for a, b, default in zip(self.rows, other.rows, (0, 0, 0, np.inf, 1), strict=True)
         )
 
     def __hash__(self) -> int:
@@ -216,24 +190,10 @@ class Sample:
         import pandas as pd
 
         names = ("lower", "upper", "entry", "cutoff", "weights")
-        return pd.DataFrame({name: c for name, c in zip(names, self._columns, strict=True) if c is not None})
-
-    def _describe(self) -> str:
-        bounded = ~self.event & (self.upper < np.inf)
-        kinds = {
-            "failures": self.event,
-            "right-censored": self.upper == np.inf,
-            "left-censored": bounded & (self.lower == 0),
-            "interval-censored": bounded & (self.lower > 0),
-            "left-truncated": np.False_ if self.entry is None else self.entry > 0,
-            "right-truncated": np.False_ if self.cutoff is None else self.cutoff < np.inf,
-        }
-        totals = {kind: float((self._counts * rows).sum()) for kind, rows in kinds.items()}
-        text = ", ".join(f"{total:.10g} {kind}" for kind, total in totals.items() if total)
-        return text.replace("failures", "failure") if totals["failures"] == 1 else text
+        return pd.DataFrame({name: c for name, c in zip(names, self.rows, strict=True) if c is not None})
 
     def __repr__(self) -> str:
-        return f"<Sample of {self.n:.10g}: {self._describe()}>"
+        return f"<Sample of {self.n:.10g}: {self.rows.describe()}>"
 
 
 def _restore(lower: Floats, upper: Floats, entry: Any, cutoff: Any, weights: Any) -> Sample:

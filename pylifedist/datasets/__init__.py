@@ -12,7 +12,7 @@ from importlib.resources import files
 
 import numpy as np
 
-from pylifedist._arguments import check_choice
+from pylifedist.arguments import check_choice
 from pylifedist.data.sample import Sample
 
 __all__ = ["describe", "load", "names"]

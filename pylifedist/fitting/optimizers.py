@@ -11,7 +11,7 @@ import numpy as np
 from scipy.optimize import minimize
 
 from lifecore import Fitter
-from pylifedist._arguments import Floats, check_choice
+from pylifedist.arguments import Floats, check_choice
 from pylifedist.fitting.plan import Search
 
 # How many derivatives each method takes.
@@ -27,7 +27,7 @@ def climb_with(optimizer: str, planned: Search, fitter: Fitter, starts: Sequence
     check_choice("optimizer", str(optimizer).lower(), _ORDERS)
     if planned.method == "em":
         raise ValueError("method 'em' does its own climbing; leave out optimizer")
-    slots = planned.model.family._structure.slots
+    slots = planned.model.family.structure.slots
     bounds = np.array([slots[name].bounds for name in planned.model.estimated if name not in planned.model.held])
     if not len(bounds):
         return list(starts)

@@ -12,9 +12,9 @@ import numpy as np
 
 from lifecore import Method, Plan
 from lifecore.records import FAR_PARAMETER, NO_PARAMETER, EmbeddingSpec, NodeSpec, TermSpec
-from pylifedist._arguments import Floats, check_choice
+from pylifedist.arguments import Floats, check_choice
+from pylifedist.distributions.family import Family, Nesting
 from pylifedist.models import parts
-from pylifedist.models.family import Family, Nesting
 from pylifedist.models.monomial import FAR_NAME, Monomial
 from pylifedist.models.parameters import EDGE
 from pylifedist.models.redundancy import Redundancy, find_redundancy
@@ -38,20 +38,22 @@ class Model:
     fixed: Fixed = ()
     anchors: Fixed = ()
     """Where to hold redundant parameters, if not at their neutral values."""
+    scouting: Fixed = ()
+    """Where a scout holds parameters. A scout only suggests starts to the model that has them free."""
 
     def __hash__(self) -> int:
-        return hash((self.family.name, self.fixed, self.anchors))
+        return hash((self.family.name, self.fixed, self.anchors, self.scouting))
 
     @cached_property
     def redundancy(self) -> Redundancy:
-        return find_redundancy(self.family._structure, dict(self.fixed))
+        return find_redundancy(self.family.structure, dict(self.fixed + self.scouting))
 
     @cached_property
     def fixed_values(self) -> dict[str, float]:
         """Each is the shortest decimal with that link value, which is what the user typed."""
         values = {}
         for name, link in self.fixed:
-            domain = self.family._structure.slots[name].domain
+            domain = self.family.structure.slots[name].domain
             value = domain.to_value(link)
             rounded = np.array([float(f"{value:.{digits}g}") for digits in range(1, 17)])
             with np.errstate(divide="ignore", invalid="ignore"):
@@ -61,7 +63,7 @@ class Model:
     @cached_property
     def held(self) -> dict[str, float]:
         """What the engine does not vary: the fixed parameters, and the redundant ones."""
-        return {**self.redundancy.held, **dict(self.anchors), **dict(self.fixed)}
+        return {**self.redundancy.held, **dict(self.anchors), **dict(self.fixed + self.scouting)}
 
     @property
     def estimated(self) -> tuple[str, ...]:
@@ -69,7 +71,7 @@ class Model:
 
     @cached_property
     def safe_links(self) -> tuple[float, ...]:
-        return tuple(self.family._structure.slots[name].domain.safe for name in self.family.parameters)
+        return tuple(self.family.structure.slots[name].domain.safe for name in self.family.parameters)
 
     @property
     def label(self) -> str:
@@ -84,7 +86,7 @@ class Model:
     @cached_property
     def takes_zeros(self) -> bool:
         """Whether the density at zero is finite and positive whatever the free parameters are."""
-        structure = self.family._structure
+        structure = self.family.structure
         tails = (read_tails(structure.chains[0], structure.generic_links(self.held, variant)) for variant in (0, 1))
         return all(excess(tail.lower_index, 1.0) == 0 for tail in tails)
 
@@ -118,7 +120,7 @@ def scalar_links(family: Family, argument: str, values: Mapping[str, float] | No
         return ()
     if not hasattr(values, "keys"):
         raise TypeError(f"{argument} must map names to values, as in {{{family.parameters[0]!r}: 1.0}}")
-    links = family._links_of(dict(values))
+    links = family.links_of(dict(values))
     for name, link in links.items():
         if np.ndim(link):
             raise ValueError(f"{argument} must give one number for {name}, got shape {np.shape(link)}")
@@ -165,7 +167,7 @@ class Search:
 
 
 def _em_arguments(model: Model) -> tuple[Any, int]:
-    structure = model.family._structure
+    structure = model.family.structure
     outer = structure.layers[-1]
     if outer.part not in (parts.GEOMETRIC, parts.MARSHALL_OLKIN):
         raise ValueError(
@@ -178,24 +180,24 @@ def _em_arguments(model: Model) -> tuple[Any, int]:
 def _nested(model: Model, search: str) -> list[tuple[Model, Nesting]]:
     """The models whose optima seed this one."""
     family = model.family
-    if search == "local" or not model.rank or (family._scout and set(family._scout) <= set(model.fixed)):
+    if search == "local" or not model.rank or model.scouting:
         return []
-    pairs = [(model.restrict(nesting), nesting) for nesting in family._nestings]
-    if family._starts == 1 and search != "thorough":  # With one peak, only a limit can be higher.
+    pairs = [(model.restrict(nesting), nesting) for nesting in family.nestings]
+    if family.starts == 1 and search != "thorough":  # With one peak, only a limit can be higher.
         pairs = [(child, nesting) for child, nesting in pairs if model.is_limit(nesting)]
-    if family._scout and not dict(family._scout).keys() & dict(model.fixed).keys():
+    if family.scout and not dict(family.scout).keys() & dict(model.fixed).keys():
         itself = Nesting(family, {name: Monomial.symbol(name) for name in family.parameters})
-        pairs.append((model_of(family, tuple(sorted(model.fixed + family._scout))), itself))
+        pairs.append((model_of(family, model.fixed, scouting=family.scout), itself))
     return [(child, nesting) for child, nesting in pairs if child is not None]
 
 
 def _start_count(model: Model, search: str) -> int:
-    declared, usual = model.family._starts, _STARTS[min(model.rank, len(_STARTS) - 1)]
+    declared, usual = model.family.starts, _STARTS[min(model.rank, len(_STARTS) - 1)]
     if search == "local":
         return 1
     if search == "thorough":
         return _THOROUGH_STARTS * max(usual, declared or 0)
-    if model.fixed and model.fixed == model.family._scout:  # Half the starts find nearly all that a scout can.
+    if model.scouting and not model.fixed:  # Half the starts find nearly all that a scout can.
         return max((declared or usual) // 2, 9)
     # Fixing a parameter can cut a model off from its sub-models, and their starts.
     return declared if declared is not None and (declared == 1 or not model.fixed) else usual
@@ -216,12 +218,12 @@ def plan_search(wanted: Sequence[Model], method: str, search: str) -> Search:
                 EmbeddingSpec(
                     add(child),
                     model.is_limit(nesting),
-                    child.family == model.family,
+                    bool(child.scouting),
                     _embedding_terms(model.family, nesting),
                 )
                 for child, nesting in _nested(model, search)
             ]
-            compiled = model.family._structure.compile(model.held)
+            compiled = model.family.structure.compile(model.held)
             count = _start_count(model, search)
             nodes.append(
                 NodeSpec(
@@ -249,4 +251,4 @@ def prepare(
     if not start_links and search != "local":
         return planned, None
     given = dict(start_links)
-    return planned, np.array([given.get(name, math.nan) for name in family._structure.slots])
+    return planned, np.array([given.get(name, math.nan) for name in family.structure.slots])

@@ -10,7 +10,7 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from lifecore import Column, Fate, Reason, Status
-from pylifedist._arguments import Floats
+from pylifedist.arguments import Floats
 from pylifedist.fitting.plan import Model, Search
 from pylifedist.models.parameters import EDGE
 
@@ -32,7 +32,7 @@ def overflows(model: Model, links: Floats) -> np.ndarray:
     """Where a parameter, as a float, has lost its link value (along the last axis)."""
     lost = []
     for i, name in enumerate(model.family.parameters):
-        domain, link = model.family._structure.slots[name].domain, links[..., i]
+        domain, link = model.family.structure.slots[name].domain, links[..., i]
         value = domain.to_value(link)
         lost.append((np.abs(link) < EDGE) & ~(np.isfinite(value) & domain.contains(value)))
     return np.stack(lost, axis=-1)
@@ -57,7 +57,7 @@ class Verdict:
 
     @staticmethod
     def read(search: Search, model: Model, record: Floats, is_best: bool = True) -> Verdict:
-        size, count = len(model.family._structure.slots), len(model.family.parameters)
+        size, count = len(model.family.structure.slots), len(model.family.parameters)
         values = record[: _HEADER + 2 * size].tolist()
         code, reason, detail = values[_STATUS], values[_REASON], int(values[_DETAIL])
         limit = search.models[detail].label if code == _BOUNDARY and detail >= 0 else None
@@ -135,7 +135,7 @@ class Verdict:
         ends = []
         for name, fate in zip(self.model.family.parameters, self.fates, strict=True):
             if fate != Fate.SETTLED:
-                domain = self.model.family._structure.slots[name].domain
+                domain = self.model.family.structure.slots[name].domain
                 ends.append(f"{name} -> {domain.to_value(np.inf if fate == Fate.RISES else -np.inf):g}")
         sentence = f"No interior maximum: the {self._objective} keeps rising as {join(ends)}"
         if self.limit:

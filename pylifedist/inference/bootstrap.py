@@ -7,20 +7,20 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pylifedist._arguments import Floats, check_count
+from pylifedist.arguments import Floats, Rng, check_count
 from pylifedist.batch.draws import Draws, censor_right, draw_seed
 from pylifedist.batch.runner import Job, run
 from pylifedist.batch.table import Records
 from pylifedist.data.sample import Sample
+from pylifedist.distributions.family import Distribution
+from pylifedist.fitting.estimate import Estimate
 from pylifedist.fitting.plan import plan_search
-from pylifedist.fitting.result import Fit, Rng
 from pylifedist.fitting.verdict import FitWarning
 from pylifedist.inference.empirical import product_limit, window_quantile
-from pylifedist.models.distribution import Distribution
 
 
 def has_counts(sample: Sample) -> bool:
-    return bool((sample._counts == np.round(sample._counts)).all())
+    return bool((sample.rows.counts == np.round(sample.rows.counts)).all())
 
 
 def unweighted(sample: Sample) -> Sample:
@@ -29,9 +29,7 @@ def unweighted(sample: Sample) -> Sample:
         return sample
     if not has_counts(sample):
         raise ValueError("resampling needs weights that count observations, and these are not whole numbers")
-    lower, upper, entry, cutoff, _ = (
-        c if c is None else np.repeat(c, sample.weights.astype(int)) for c in sample._columns
-    )
+    lower, upper, entry, cutoff, _ = (c if c is None else np.repeat(c, sample.weights.astype(int)) for c in sample.rows)
     return Sample.from_intervals(lower, upper, entry=entry, cutoff=cutoff)  # type: ignore[arg-type]
 
 
@@ -76,8 +74,8 @@ class _Replica:
         if not censored.any():
             return np.inf
         if (
-            not sample._has_intervals
-            and not sample._has_entry
+            not sample.rows.has_intervals
+            and not sample.rows.has_entry
             and (exits[censored] == exits[~censored].max(initial=0)).all()
         ):
             return np.sort(times, axis=1)[:, [np.sum(~censored) - 1]]
@@ -107,15 +105,15 @@ def _cells(sample: Sample) -> tuple[Floats, Floats] | None:
     )
 
 
-def replicas(fit: Fit, reps: int, rng: Rng) -> Draws:
+def replicas(fit: Estimate, reps: int, rng: Rng) -> Draws:
     sample = unweighted(fit.sample)
     return Draws(_Replica(fit.dist, sample, _cells(sample)), draw_seed(rng), check_count("reps", reps))
 
 
-def refit(fit: Fit, draws: Draws) -> Records:
+def refit(fit: Estimate, draws: Draws) -> Records:
     """Fit each replica as the sample was fitted, with Newton's method standing in for EM."""
-    planned = plan_search((fit._model,), "mps" if fit.method == "mps" else "mle", fit.search)
-    return Records(planned, run(Job(planned, fit.dist._links if fit.search == "local" else None), draws))
+    planned = plan_search((fit.model,), "mps" if fit.method == "mps" else "mle", fit.search)
+    return Records(planned, run(Job(planned, fit.dist.law.links if fit.search == "local" else None), draws))
 
 
 def usable(has_estimate: np.ndarray) -> np.ndarray:
@@ -128,7 +126,7 @@ def usable(has_estimate: np.ndarray) -> np.ndarray:
     return has_estimate
 
 
-def refitted_links(fit: Fit, reps: int, rng: Rng) -> Floats:
+def refitted_links(fit: Estimate, reps: int, rng: Rng) -> Floats:
     records = refit(fit, replicas(fit, reps, rng))
     return records.links[usable(records.has_estimate)]
 

@@ -10,9 +10,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pylifedist._arguments import Floats
+from pylifedist.arguments import Floats
 from pylifedist.data.sample import Sample
-from pylifedist.models.lifetime import Lifetime
+from pylifedist.distributions.lifetime import Lifetime
 
 
 @dataclass(frozen=True)
@@ -50,7 +50,9 @@ def window_quantile(dist: Lifetime, p: Floats, entry: Floats | float, cutoff: Fl
     """The quantile of a life known to lie between entry and cutoff."""
     first, last = dist.cumhazard(entry), dist.cumhazard(cutoff)
     with np.errstate(over="ignore"):
-        return np.clip(np.exp(dist._log_time_at(np.log(first - np.log1p(p * np.expm1(first - last))))), entry, cutoff)
+        return np.clip(
+            np.exp(dist.law.log_time_at(np.log(first - np.log1p(p * np.expm1(first - last))))), entry, cutoff
+        )
 
 
 def _total_below(values: Floats, weights: Floats, points: Floats) -> Floats:
@@ -76,7 +78,7 @@ def product_limit(
 
 def _turnbull(sample: Sample, entry: Floats, cutoff: Floats) -> tuple[Floats, Floats, Floats]:
     """Turnbull's self-consistent estimate, with the unseen rows that truncation implies filled in."""
-    weights, exact = sample._counts, sample.event
+    weights, exact = sample.rows.counts, sample.event
     lower, upper = np.maximum(sample.lower, entry), np.minimum(sample.upper, cutoff)
     lower = np.where(exact, np.nextafter(lower, -np.inf), lower)
     entry = np.minimum(entry, lower)
@@ -114,7 +116,7 @@ def survival_curve(sample: Sample) -> Curve:
     entry = np.zeros(len(sample)) if sample.entry is None else sample.entry
     cutoff = np.full(len(sample), np.inf) if sample.cutoff is None else sample.cutoff
     window = float(entry.min()), float(cutoff.max())
-    if sample._has_intervals or sample._has_cutoff:
+    if sample.rows.has_intervals or sample.rows.has_cutoff:
         return Curve(*_turnbull(sample, entry, cutoff), window)
-    times, after = product_limit(sample.lower, sample.event, sample._counts, sample.entry)
+    times, after = product_limit(sample.lower, sample.event, sample.rows.counts, sample.entry)
     return Curve(times, times, after, window)

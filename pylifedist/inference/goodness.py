@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from pylifedist._arguments import Floats, check_count
+from pylifedist.arguments import Floats, Rng, check_count
 from pylifedist.data.sample import Sample
-from pylifedist.fitting.result import Fit, Rng
+from pylifedist.distributions.family import Distribution
+from pylifedist.fitting.estimate import Estimate
 from pylifedist.inference.bootstrap import has_counts, refit, replicas, tail_share, unweighted, usable
 from pylifedist.inference.empirical import survival_curve
-from pylifedist.models.distribution import Distribution
 
 STATISTICS = ["ks", "w2", "a2", "w_star", "a_star"]
 
@@ -45,20 +45,20 @@ def naive_pvalue(distance: float, n: float) -> float:
 def _kaplan_meier_distance(dist: Distribution, sample: Sample) -> float:
     """The largest gap up to the last time observed."""
     curve = survival_curve(sample)
-    fitted = curve.model_survival(dist, np.append(curve.time, sample.lower[sample._counts > 0].max()))
+    fitted = curve.model_survival(dist, np.append(curve.time, sample.lower[sample.rows.counts > 0].max()))
     levels = np.concatenate([[1.0], curve.after])
     return float(max(np.abs(fitted - levels).max(), np.abs(fitted[:-1] - curve.after).max(initial=0)))
 
 
-def gof(fit: Fit, reps: int, rng: Rng) -> pd.DataFrame:
+def gof(fit: Estimate, reps: int, rng: Rng) -> pd.DataFrame:
     check_count("reps", reps, 0)
     sample = fit.sample
-    if sample._has_intervals or sample._has_cutoff:
+    if sample.rows.has_intervals or sample.rows.has_cutoff:
         raise ValueError(
             "these statistics are not defined for left-censored, interval-censored or right-truncated rows; "
             "compare families by AIC or lr_test, and look at fit.plot()"
         )
-    complete = sample._is_complete and has_counts(sample)
+    complete = sample.rows.is_complete and has_counts(sample)
     table = pd.DataFrame(np.nan, STATISTICS if complete else ["ks"], ["statistic", "pvalue", "naive_pvalue"])
     if complete:
         table["statistic"] = complete_statistics(fit.dist, unweighted(sample).lower)
@@ -74,15 +74,13 @@ def gof(fit: Fit, reps: int, rng: Rng) -> pd.DataFrame:
             rows, links = np.flatnonzero(kept[start : start + size]), records.links[start : start + size]
             lower, upper = lower.reshape(len(links), -1), upper.reshape(len(links), -1)
             if complete:
-                replicated += list(
-                    complete_statistics(Distribution._from_array(fit.family, links[rows, None]), lower[rows])
-                )
+                replicated += list(complete_statistics(fit.family.at_links(links[rows, None]), lower[rows]))
                 continue
             for row in rows:
                 replica = Sample.from_intervals(
                     lower[row], upper[row], entry=None if entry is None else entry[: lower.shape[1]]
                 )
-                replicated.append([_kaplan_meier_distance(Distribution._from_array(fit.family, links[row]), replica)])
+                replicated.append([_kaplan_meier_distance(fit.family.at_links(links[row]), replica)])
         observed = table["statistic"].to_numpy()
         table["pvalue"] = np.where(np.isfinite(observed), tail_share(np.array(replicated), observed), np.nan)
     return table

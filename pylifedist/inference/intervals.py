@@ -5,22 +5,22 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from pylifedist._arguments import check_choice, check_level
-from pylifedist.fitting.result import Fit, Rng
+from pylifedist.arguments import Rng, check_choice, check_level
+from pylifedist.fitting.estimate import Estimate
 from pylifedist.inference.bootstrap import percentiles, refitted_links
 from pylifedist.inference.profile import Profile
 from pylifedist.inference.wald import WALD_METHODS, wald_interval
 
 
-def confint(fit: Fit, level: float, method: str, reps: int, rng: Rng) -> pd.DataFrame:
+def confint(fit: Estimate, level: float, method: str = "wald", reps: int = 0, rng: Rng = None) -> pd.DataFrame:
     check_level(level)
     check_choice("method", method, (*WALD_METHODS, "profile", "bootstrap"))
-    names, optimum = fit.family.parameters, fit._optima[0]
+    names, optimum = fit.family.parameters, fit.optima[0]
     table = np.full((len(names), 2), np.nan)
-    inseparable = {name for group in fit._model.redundancy.groups for name in group}
+    inseparable = {name for group in fit.model.redundancy.groups for name in group}
     draws = refitted_links(fit, reps, rng) if method == "bootstrap" else None
     for i, name in enumerate(names):
-        domain = fit.family._structure.slots[name].domain
+        domain = fit.family.structure.slots[name].domain
         if name in fit.fixed:
             continue
         if method == "profile":

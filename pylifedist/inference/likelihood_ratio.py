@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from pylifedist._arguments import check_count
+from pylifedist.arguments import Rng, check_count
+from pylifedist.fitting.estimate import Estimate
 from pylifedist.fitting.plan import Model
-from pylifedist.fitting.result import Fit, Rng
 from pylifedist.inference.bootstrap import refit, replicas, tail_share, usable
 from pylifedist.models import parts
 from pylifedist.models.parameters import EDGE
@@ -48,7 +48,7 @@ class LikelihoodRatioTest:
 
 def _edges_within(smaller: Model, larger: Model) -> int | None:
     """If smaller is larger with perhaps more parameters fixed: how many of those are at an end of their range."""
-    structures = smaller.family._structure, larger.family._structure
+    structures = smaller.family.structure, larger.family.structure
     if len(structures[0].layers) != len(structures[1].layers):
         return None
     held = [{**s.pinned, **dict(model.fixed)} for s, model in zip(structures, (smaller, larger), strict=True)]
@@ -70,7 +70,7 @@ def _fewest_limits(smaller: Model, larger: Model, known: dict[Model, int | None]
     """How many parameters must run to an end of their range to get from larger to smaller, if any way leads there."""
     if larger not in known:
         counts = [_edges_within(smaller, larger)]
-        for nesting in larger.family._nestings:
+        for nesting in larger.family.nestings:
             child = larger.restrict(nesting)
             below = None if child is None else _fewest_limits(smaller, child, known)
             counts.append(None if below is None else below + larger.is_limit(nesting))
@@ -78,7 +78,7 @@ def _fewest_limits(smaller: Model, larger: Model, known: dict[Model, int | None]
     return known[larger]
 
 
-def lr_test(smaller_fit: Fit, larger_fit: Fit, *, reps: int = 0, rng: Rng = None) -> LikelihoodRatioTest:
+def lr_test(smaller_fit: Estimate, larger_fit: Estimate, *, reps: int = 0, rng: Rng = None) -> LikelihoodRatioTest:
     """Test whether the larger of two nested fits to one sample is significantly better.
 
     The statistic is twice the gain in log-likelihood. Where the smaller family is a limit of the
@@ -100,18 +100,18 @@ def lr_test(smaller_fit: Fit, larger_fit: Fit, *, reps: int = 0, rng: Rng = None
     (11.518, 1, True)
     """
     check_count("reps", reps, 0)
-    fits, small, large = (smaller_fit, larger_fit), smaller_fit._model.label, larger_fit._model.label
+    fits, small, large = (smaller_fit, larger_fit), smaller_fit.model.label, larger_fit.model.label
     if smaller_fit.sample != larger_fit.sample:
         raise ValueError("the two fits must be to the same sample")
     for fit in fits:
-        if fit.method == "mps" or not fit._has_estimate:
+        if fit.method == "mps" or not fit.has_estimate:
             raise ValueError(
-                f"{fit._model.label} has no maximum likelihood: its method is {fit.method}, its status {fit.status}"
+                f"{fit.model.label} has no maximum likelihood: its method is {fit.method}, its status {fit.status}"
             )
-    limits = _fewest_limits(smaller_fit._model, larger_fit._model, {})
-    df = larger_fit._model.rank - smaller_fit._model.rank
+    limits = _fewest_limits(smaller_fit.model, larger_fit.model, {})
+    df = larger_fit.model.rank - smaller_fit.model.rank
     if limits is None or df < 1:
-        backwards = df < 0 and _fewest_limits(larger_fit._model, smaller_fit._model, {}) is not None
+        backwards = df < 0 and _fewest_limits(larger_fit.model, smaller_fit.model, {}) is not None
         advice = "give the smaller fit first" if backwards else "compare them by AIC"
         raise ValueError(f"{small} is not nested in {large} as a smaller model; {advice}")
     statistic = 2 * (larger_fit.loglik - smaller_fit.loglik)

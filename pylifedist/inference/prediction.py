@@ -8,11 +8,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from pylifedist._arguments import Floats, as_floats, check_choice, check_each, check_level
-from pylifedist.fitting.result import Fit, Rng
+from pylifedist.arguments import Floats, Rng, as_floats, check_choice, check_each, check_level
+from pylifedist.fitting.estimate import Estimate
 from pylifedist.inference.bootstrap import percentiles, refitted_links
 from pylifedist.inference.wald import normal_quantile
-from pylifedist.models.distribution import Distribution
 
 # Each quantity: the positive function whose log carries the band, and the way back from it.
 _QUANTITIES: dict[str, tuple[str, Callable[[Floats], Floats]]] = {
@@ -25,7 +24,13 @@ _STEP = 1e-4  # Of a standard error.
 
 
 def predict(
-    fit: Fit, quantity: str, at: ArrayLike | None, level: float, method: str, reps: int, rng: Rng
+    fit: Estimate,
+    quantity: str,
+    at: ArrayLike | None,
+    level: float,
+    method: str = "wald",
+    reps: int = 0,
+    rng: Rng = None,
 ) -> pd.DataFrame:
     check_choice("quantity", quantity, _QUANTITIES)
     check_choice("method", method, ("wald", "bootstrap"))
@@ -38,13 +43,13 @@ def predict(
         check_each("at", points[0], (points[0] >= 0) & (points[0] <= 1), "a probability")
 
     def values_at(links: Floats) -> Floats:
-        return getattr(Distribution._from_array(fit.family, links[:, None]), function)(*points)
+        return getattr(fit.family.at_links(links[:, None]), function)(*points)
 
-    estimate = values_at(fit.dist._links[None])[0]
+    estimate = values_at(fit.dist.law.links[None])[0]
     if method == "bootstrap":
         ends = percentiles(values_at(refitted_links(fit, reps, rng)), level)
     elif fit.status == "regular":
-        centre, steps = fit._optima[0].links, _STEP * _principal_axes(fit._optima[0].covariance)
+        centre, steps = fit.optima[0].links, _STEP * _principal_axes(fit.optima[0].covariance)
         with np.errstate(all="ignore"):
             above, below = values_at(centre + steps), values_at(centre - steps)
             slopes = np.where(above == below, 0.0, np.log(above / below)) / (2 * _STEP)

@@ -6,8 +6,8 @@ import math
 
 import numpy as np
 
+from pylifedist.fitting.estimate import Estimate
 from pylifedist.fitting.plan import Model, plan_search
-from pylifedist.fitting.result import Fit
 from pylifedist.fitting.single import run
 from pylifedist.inference.wald import normal_quantile
 
@@ -19,22 +19,22 @@ class Profile:
     likelihoods have several ridges, and following one would make intervals too short.
     """
 
-    def __init__(self, fit: Fit, name: str) -> None:
+    def __init__(self, fit: Estimate, name: str) -> None:
         if fit.method == "mps":
             raise ValueError("a profile likelihood needs a maximum-likelihood fit, not method 'mps'")
         position = fit.family.parameters.index(name)
-        self.fit, self.name, self.centre = fit, name, float(fit.dist._links[position])
-        self.error = math.sqrt(fit._optima[0].covariance[position, position])
-        self._starts = {self.centre: fit.dist._links}
+        self.fit, self.name, self.centre = fit, name, float(fit.dist.law.links[position])
+        self.error = math.sqrt(fit.optima[0].covariance[position, position])
+        self.starts = {self.centre: fit.dist.law.links}
 
     def __call__(self, link: float) -> float:
-        model = Model(self.fit.family, tuple(sorted([*self.fit._model.fixed, (self.name, link)])))
-        nearest = min(self._starts, key=lambda known: abs(known - link))
+        model = Model(self.fit.family, tuple(sorted([*self.fit.model.fixed, (self.name, link)])))
+        nearest = min(self.starts, key=lambda known: abs(known - link))
         planned = plan_search.__wrapped__((model,), "mle", "local" if self.fit.search == "local" else "global")
-        point = run(planned, self.fit.sample, self._starts[nearest])
-        if not point._has_estimate:
+        point = run(planned, self.fit.sample, self.starts[nearest])
+        if not point.has_estimate:
             return -math.inf if point.status == "unbounded" else math.inf
-        self._starts[link] = point.dist._links
+        self.starts[link] = point.dist.law.links
         return self.fit.loglik - point.loglik
 
     def interval(self, level: float) -> tuple[float, float]:
@@ -47,7 +47,7 @@ class Profile:
         def excess(link: float) -> float:  # Nearly linear in the link, which suits the root finder.
             return math.sqrt(2 * min(max(self(link), 0.0), 1e4)) - z
 
-        slot = self.fit.family._structure.slots[self.name]
+        slot = self.fit.family.structure.slots[self.name]
         # e^60 times the estimate, or as far past zero again, is as good as the end of the range.
         farthest = self.centre + side * (60 + 2 * abs(self.centre) + 10 * np.nan_to_num(self.error))
         if not slot.knee and not slot.unit:

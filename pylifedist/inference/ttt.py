@@ -10,7 +10,7 @@ import pandas as pd
 
 from pylifedist.data.sample import Data, as_sample
 from pylifedist.inference.empirical import survival_curve
-from pylifedist.properties.shape import _name_shape
+from pylifedist.measures.shape import name_shape
 
 
 @dataclass(frozen=True)
@@ -37,14 +37,14 @@ def empirical_ttt(data: Data) -> TotalTimeOnTest:
     'bathtub'
     """
     sample = as_sample(data)
-    if sample._has_intervals or sample._has_cutoff:
+    if sample.rows.has_intervals or sample.rows.has_cutoff:
         raise ValueError("the total time on test needs exact and right-censored rows with no right truncation")
     curve = survival_curve(sample)
     area = np.cumsum(curve.before * np.diff(curve.time, prepend=curve.window[0]))
     if not len(area) or area[-1] == 0:
         raise ValueError("the total time on test needs a failure after the start of observation")
     failed, scaled = (1 - curve.after) / (1 - curve.after[-1]), area / area[-1]
-    departures = (scaled - failed) * np.sqrt(sample._counts[sample.event].sum())
+    departures = (scaled - failed) * np.sqrt(sample.rows.counts[sample.event].sum())
     signs = [int(sign) for sign, _ in groupby(np.sign(departures[np.abs(departures) > 0.4]))]
     index = pd.Index(np.concatenate([[0.0], failed]), name="failed")
-    return TotalTimeOnTest(pd.Series(np.concatenate([[0.0], scaled]), index, name="ttt"), _name_shape(signs))
+    return TotalTimeOnTest(pd.Series(np.concatenate([[0.0], scaled]), index, name="ttt"), name_shape(signs))

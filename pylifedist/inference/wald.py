@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from pylifedist._arguments import Floats
+from pylifedist.arguments import Floats
 from pylifedist.models.parameters import Domain
 
 WALD_METHODS = ("wald", "symmetric")

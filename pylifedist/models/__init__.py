@@ -1,1 +1,1 @@
-"""What a family is made of, and the distributions that it gives."""
+"""What a family is made of: parts, chains of stages, links and tails."""

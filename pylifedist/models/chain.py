@@ -108,4 +108,5 @@ class Chain:
             del density[max(k for k, stage in enumerate(density) if stage.op == Op.HOLD)]
         if fused := _FUSED.get(tuple(stage.op for stage in density[-3:])):
             density[-3:] = [Stage(fused, density[-2].constants)]
-        return tuple(self.on("u")._stages), tuple(density)
+        self.on("u")
+        return tuple(self._stages), tuple(density)

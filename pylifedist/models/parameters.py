@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from lifecore import Role
-from pylifedist._arguments import Floats, as_floats, check_each
+from pylifedist.arguments import Floats, as_floats, check_each
 
 # The link value of a closed end of a range. It is finite so that zero times it is zero.
 EDGE = 1e300

@@ -236,6 +236,27 @@ TRANSMUTED = Part(
     (1,),
 )
 
+GENERATORS = {
+    part.name: part
+    for part in (
+        EXPONENTIATED,
+        PROPORTIONAL_HAZARDS,
+        MARSHALL_OLKIN,
+        GEOMETRIC,
+        HARRIS,
+        GAMMA_FRAILTY,
+        STABLE_FRAILTY,
+        POISSON,
+        LOGARITHMIC,
+        BINOMIAL,
+        NEGATIVE_BINOMIAL,
+        ALPHA_POWER,
+        BETA,
+        KUMARASWAMY,
+        TRANSMUTED,
+    )
+}
+
 # Generators that are another at some of their values: (the other, its symbols -> their own).
 REDUCTIONS: dict[Part, tuple[tuple[Part, Callable[..., tuple[Monomial | float, ...]]], ...]] = {
     HARRIS: ((MARSHALL_OLKIN, lambda tilt: (tilt, 1)),),

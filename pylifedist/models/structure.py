@@ -3,12 +3,16 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
+import numpy as np
+
 from lifecore import CompiledModel
 from lifecore.records import NO_PARAMETER, ConstantSpec, ParameterSpec, StageSpec
+from pylifedist.arguments import Floats
 from pylifedist.models.chain import Chain, Stage
 from pylifedist.models.monomial import Monomial
 from pylifedist.models.parameters import Parameter
@@ -68,6 +72,19 @@ class Structure:
                 name = local[parameter.name]
                 found[name] = replace(parameter, name=name, unit_power=local.get(parameter.unit_power or ""))
         return {name: found[name] for name in (*self.order, *self.pinned)}
+
+    def values_at(self, links: Floats) -> Floats:
+        """Parameters from link values along the last axis."""
+        return np.stack([self.slots[name].domain.to_value(links[..., i]) for i, name in enumerate(self.order)], -1)
+
+    @property
+    def formula(self) -> str:
+        lines = []
+        shown = {name: f"{self.slots[name].domain.to_value(link):g}" for name, link in self.pinned.items()}
+        for layer in self.layers:
+            names = {p.name: shown.get(n, n) for p, n in zip(layer.part.parameters, layer.names, strict=True)}
+            lines.append("".join(names.get(token, token) for token in re.split(r"(\w+)", layer.part.formula)))
+        return "\n".join(lines)
 
     @cached_property
     def chains(self) -> tuple[tuple[Stage, ...], tuple[Stage, ...]]:

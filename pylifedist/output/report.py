@@ -11,14 +11,15 @@ from html import escape
 import pandas as pd
 from matplotlib.figure import Figure
 
-from pylifedist import __version__
-from pylifedist._arguments import check_choice
-from pylifedist.fitting.comparison import best_first, rank
+from pylifedist.arguments import check_choice
 from pylifedist.fitting.criteria import CRITERIA
-from pylifedist.fitting.result import Fit
-from pylifedist.output.files import write_text
+from pylifedist.fitting.estimate import Estimate
+from pylifedist.fitting.ranking import best_first, rank
+from pylifedist.inference.prediction import predict
+from pylifedist.output.plots.panel import panel
 from pylifedist.output.summary import parameter_table, show
-from pylifedist.plots import _panel
+from pylifedist.output.writing import write_text
+from pylifedist.version import __version__
 
 _PLOTTED = 4
 _SHOWN_ROWS = 500
@@ -49,22 +50,22 @@ def _tables(*tables: pd.DataFrame) -> str:
     return f'<div class="tables">{"".join(table.to_html(border=0, index_names=False) for table in tables)}</div>'
 
 
-def _section(fit: Fit) -> str:
+def _section(fit: Estimate) -> str:
     text = (
         f"<h3>{escape(fit.family.title)} ({escape(fit.family.name)}) "
         f'<span class="status {fit.status}">{fit.status}</span></h3>'
         f'<p>{_PLAIN_WORDS[fit.status]}<br><span class="note">{escape(fit.message)}</span></p>'
     )
-    if not fit._has_estimate:
+    if not fit.has_estimate:
         return text
-    lives = fit.predict("ppf", [0.1, 0.5]).set_axis(["B10 life", "Median life"])
+    lives = predict(fit, "ppf", [0.1, 0.5], 0.95).set_axis(["B10 life", "Median life"])
     lives.columns = ["estimate", "95% lower", "95% upper"]
     return text + _tables(parameter_table(fit, 0.95), lives.map(show, spec=".5g"))
 
 
-def _picture(fits: Sequence[Fit]) -> str:
+def _picture(fits: Sequence[Estimate]) -> str:
     stream = io.BytesIO()
-    _panel(fits, Figure(figsize=(12, 7), layout="constrained")).savefig(
+    panel(fits, Figure(figsize=(12, 7), layout="constrained")).savefig(
         stream, format="png", dpi=130, metadata={"Software": None}
     )
     described = escape(
@@ -74,7 +75,7 @@ def _picture(fits: Sequence[Fit]) -> str:
 
 
 def write_report(
-    fits: Iterable[Fit],
+    fits: Iterable[Estimate],
     path: str | os.PathLike[str],
     *,
     title: str = "Lifetime distributions compared",
@@ -102,7 +103,7 @@ def write_report(
         raise ValueError("a report needs one or more fits to the same sample")
     listed = best_first(listed, criterion)
     ranking = rank(listed, criterion).drop(columns="message")
-    usable, sample = [fit for fit in listed if fit._has_estimate], listed[0].sample
+    usable, sample = [fit for fit in listed if fit.has_estimate], listed[0].sample
     verdict = "None of the families has an estimate for these data."
     if usable:
         verdict = f"By {criterion.upper()}, {usable[0].family.name} fits best. {_PLAIN_WORDS[usable[0].status]}"
@@ -111,7 +112,7 @@ def write_report(
     rows = sample.to_frame().head(_SHOWN_ROWS).map(show, spec=".10g").rename(index=lambda row: row + 1)
     body = [
         f"<h1>{escape(title)}</h1><p>{escape(verdict)}</p>",
-        f"<h2>Data</h2><p>{sample.n:.10g} observations: {escape(sample._describe())}.</p>",
+        f"<h2>Data</h2><p>{sample.n:.10g} observations: {escape(sample.rows.describe())}.</p>",
         *(f'<p class="note">{escape(note)}</p>' for note in notes),
         f"<details><summary>{'The' if len(rows) == len(sample) else 'The first'} {len(rows)} rows; each lifetime "
         f"lies from lower to upper</summary>{_tables(rows)}</details>",

@@ -10,15 +10,15 @@ from typing import Any
 
 import numpy as np
 
-from pylifedist import __version__
-from pylifedist._arguments import Floats, check_choice
+from pylifedist.arguments import Floats, check_choice
 from pylifedist.data.sample import Sample
+from pylifedist.distributions.family import Family
+from pylifedist.fitting.estimate import Estimate, Optimum
 from pylifedist.fitting.plan import METHODS, SEARCHES, Fixed, model_of
-from pylifedist.fitting.result import Fit, Optimum
 from pylifedist.fitting.verdict import STATUSES
-from pylifedist.models import expression
-from pylifedist.models.family import Family
-from pylifedist.output.files import write_text
+from pylifedist.named import expression
+from pylifedist.output.writing import write_text
+from pylifedist.version import __version__
 
 FORMAT, VERSION = "pylifedist fit", 1
 _COLUMNS = ("lower", "upper", "entry", "cutoff", "weights")
@@ -35,24 +35,24 @@ def _checksum(content: Any) -> str:
     return hashlib.sha256(json.dumps(content, sort_keys=True, separators=(",", ":")).encode()).hexdigest()
 
 
-def save(fit: Fit, path: str | os.PathLike[str]) -> None:
+def save(fit: Estimate, path: str | os.PathLike[str]) -> None:
     content = {
         "family": fit.family.name,
         "params": {name: _encode(value) for name, value in fit.params.items()},
         "method": fit.method,
         "search": fit.search,
-        "fixed": dict(fit._model.fixed),
-        "anchors": dict(fit._model.anchors),
+        "fixed": dict(fit.model.fixed),
+        "anchors": dict(fit.model.anchors),
         "modes": [
             {
                 "status": optimum.status,
                 "message": optimum.message,
                 **{name: _encode(getattr(optimum, name)) for name in ("loglik", "links", "covariance")},
             }
-            for optimum in fit._optima
+            for optimum in fit.optima
         ],
         "trace": _encode(fit.trace),
-        "sample": {name: _encode(c) for name, c in zip(_COLUMNS, fit.sample._columns, strict=True) if c is not None},
+        "sample": {name: _encode(c) for name, c in zip(_COLUMNS, fit.sample.rows, strict=True) if c is not None},
     }
     document = {"format": FORMAT, "version": VERSION, "written_by": __version__, "sha256": _checksum(content)}
     write_text(path, json.dumps({**document, "fit": content}, allow_nan=False) + "\n")
@@ -68,7 +68,7 @@ def _links(family: Family, links: dict[str, float]) -> Fixed:
     return tuple(sorted((name, float(link)) for name, link in links.items()))
 
 
-def _restore(content: dict[str, Any]) -> Fit:
+def _restore(content: dict[str, Any]) -> Estimate:
     family = expression.family(content["family"])
     size, optima = len(family.parameters), []
     check_choice("method", content["method"], METHODS)
@@ -79,18 +79,10 @@ def _restore(content: dict[str, Any]) -> Fit:
         optima.append(Optimum(float(mode["loglik"]), links, covariance, mode["status"], str(mode["message"])))
     model = model_of(family, _links(family, content["fixed"]), _links(family, content["anchors"]))
     sample = Sample.from_intervals(**{name: _array(column, -1) for name, column in content["sample"].items()})
-    return Fit(model, sample, content["method"], content["search"], tuple(optima), _array(content["trace"], -1))
+    return Estimate(model, sample, content["method"], content["search"], tuple(optima), _array(content["trace"], -1))
 
 
-def load(path: str | os.PathLike[str]) -> Fit:
-    """Restore a fit that `Fit.save` wrote. The file holds no code, and none is run.
-
-    Examples
-    --------
-    >>> ld.fit("harris(weibull)", ld.datasets.load("yarn")).save("yarn.json")
-    >>> ld.load("yarn.json").family.name
-    'harris(weibull)'
-    """
+def restore(path: str | os.PathLike[str]) -> Estimate:
     with open(path, "rb") as stream:
         try:
             document = json.load(stream)

@@ -6,7 +6,7 @@ import csv
 from collections.abc import Iterator
 from importlib.resources import files
 
-from pylifedist._arguments import check_choice
+from pylifedist.arguments import check_choice
 
 PAPERS = ("egg", "egwg", "sg", "hege", "egedd")
 """Each is named after its family."""

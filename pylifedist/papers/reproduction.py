@@ -10,13 +10,13 @@ from typing import NamedTuple
 import pandas as pd
 
 from pylifedist import datasets, properties
-from pylifedist.fitting.comparison import fit_families
+from pylifedist.distributions.family import Distribution
 from pylifedist.fitting.criteria import CRITERIA
-from pylifedist.fitting.result import Fit
+from pylifedist.fitting.estimate import Estimate
+from pylifedist.fitting.single import fit_families
 from pylifedist.inference.goodness import STATISTICS, complete_statistics, naive_pvalue
 from pylifedist.inference.likelihood_ratio import lr_test
-from pylifedist.models import expression
-from pylifedist.models.distribution import Distribution
+from pylifedist.named import expression
 from pylifedist.papers import printed
 
 _BEATEN_BY = 0.1  # In log-likelihood.
@@ -58,12 +58,12 @@ def _property_rows(paper: str | None) -> Iterator[_Row]:
         )
 
 
-def _measures(dist: Distribution, fit: Fit) -> dict[str, float]:
+def _measures(dist: Distribution, fit: Estimate) -> dict[str, float]:
     measures = dict(zip(STATISTICS, complete_statistics(dist, fit.sample.time), strict=True))
     return {**measures, "ks_pvalue": naive_pvalue(measures["ks"], fit.n), "loglik": dist.loglik(fit.sample)}
 
 
-def _at_printed_estimates(text: str, fit: Fit) -> tuple[pd.Series, pd.Series]:
+def _at_printed_estimates(text: str, fit: Estimate) -> tuple[pd.Series, pd.Series]:
     """The measures there, and how far the rounding of the estimates can move them."""
     values = printed.values(text)
     centre = pd.Series(_measures(fit.family(**values), fit))
@@ -74,7 +74,7 @@ def _at_printed_estimates(text: str, fit: Fit) -> tuple[pd.Series, pd.Series]:
     return centre, slack
 
 
-def _fit_rows(row: dict[str, str], fit: Fit) -> Iterator[_Row]:
+def _fit_rows(row: dict[str, str], fit: Estimate) -> Iterator[_Row]:
     paper, case, loglik = row["paper"], f"{row['data']}: {row['family']}", float(row["loglik"])
     best, note = _measures(fit.dist, fit), ""
     try:
@@ -124,7 +124,7 @@ def reproduce(paper: str | None = None) -> pd.DataFrame:
     """
 
     @cache
-    def fit_of(data: str, family: str) -> Fit:
+    def fit_of(data: str, family: str) -> Estimate:
         return fit_families(datasets.load(data), [expression.family(family)], "global")[0]
 
     rows, logliks = list(_property_rows(paper)), {}

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import pandas as pd
 
-from pylifedist.batch.simulation import simulate
-from pylifedist.models import expression
+from pylifedist.api.simulation import simulate
+from pylifedist.named import expression
 from pylifedist.papers import printed
 
 _QUICK_REPS = 100

@@ -28,7 +28,7 @@ def within_mpmaths_reach(dist, x):
     """The oracle forms exp(-H) for the innermost law, which it cannot do once log H passes 1e5."""
     base = ld.family(dist.family.name.split("(")[-1].rstrip(")"))
     inner = base(*list(dist.params.values())[: len(base.parameters)])
-    return inner._at_log(Function.LOG_CUMHAZARD, np.log(x)) < 1e5
+    return inner.law.at_log(Function.LOG_CUMHAZARD, np.log(x)) < 1e5
 
 
 def check_point(dist, x):

@@ -74,13 +74,11 @@ def test_it_catches_wrong_fits():
     )
     assert r_compat.crosscheck(lower_mode, starts=30).verdict == "R found higher"
     fit = bundled_fit("weibull", "yarn")
-    links = fit._optima[0].links + 0.1
-    moved = fit._optima[0]._replace(
-        links=links, loglik=ld.Distribution._from_array(fit.family, links).loglik(fit.sample)
-    )
-    check = r_compat.crosscheck(replace(fit, _optima=(moved,)), starts=1)
+    links = fit.optima[0].links + 0.1
+    moved = fit.optima[0]._replace(links=links, loglik=fit.family.at_links(links).loglik(fit.sample))
+    check = r_compat.crosscheck(replace(fit, optima=(moved,)), starts=1)
     assert (check.verdict, check.agrees, check.r_loglik) == ("R found higher", False, pytest.approx(fit.loglik))
-    flattered = r_compat.crosscheck(replace(fit, _optima=(fit._optima[0]._replace(loglik=fit.loglik + 1),)), starts=1)
+    flattered = r_compat.crosscheck(replace(fit, optima=(fit.optima[0]._replace(loglik=fit.loglik + 1),)), starts=1)
     assert (flattered.verdict, flattered.agrees) == ("could not be compared", False)
     assert r_compat.crosscheck(quiet_fit("weibull", [3, 3])).verdict == "could not be compared"
 

@@ -111,11 +111,11 @@ def derivatives(function, point, step=1e-12):
 
 def exact_values(dist):
     """A distribution's parameters in mpmath, also where they overflow a float."""
-    slots = dist.family._structure.slots
+    slots = dist.family.structure.slots
     inverses = {"positive": mp.exp, "zero or positive": mp.exp, "below 1": lambda z: -expm1(z)}
     return [
         inverses[slots[name].domain.rule](mpf(link)) if slots[name].domain.rule in inverses else mpf(value)
-        for (name, value), link in zip(dist.params.items(), dist._links, strict=False)
+        for (name, value), link in zip(dist.params.items(), dist.law.links, strict=False)
     ]
 
 
@@ -130,7 +130,7 @@ def random_member(name, rng, decades=2.0):
             "between 0 and 1": size / (1 + size),
             "above 0 and at most 1": size / (1 + size),
             "from -1 to 1": (size - 1) / (size + 1),
-        }.get(family._structure.slots[parameter].domain.rule, size)
+        }.get(family.structure.slots[parameter].domain.rule, size)
     return family(**values)
 
 

@@ -1,0 +1,1 @@
+"""The front door: the functions that users call, and the results that they get."""

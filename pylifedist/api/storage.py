@@ -1,0 +1,20 @@
+"""Opening what was saved."""
+
+from __future__ import annotations
+
+import os
+
+from pylifedist.api.fit import Fit
+from pylifedist.output.storage import restore
+
+
+def load(path: str | os.PathLike[str]) -> Fit:
+    """Restore a fit that `Fit.save` wrote. The file holds no code, and none is run.
+
+    Examples
+    --------
+    >>> ld.fit("harris(weibull)", ld.datasets.load("yarn")).save("yarn.json")
+    >>> ld.load("yarn.json").family.name
+    'harris(weibull)'
+    """
+    return Fit.of(restore(path))

@@ -1,0 +1,43 @@
+"""Work on the groups of a Dask DataFrame, left undone until it is computed."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pylifedist.batch.samples import check_columns
+
+
+def is_lazy(samples: object) -> bool:
+    return isinstance(samples, getattr(sys.modules.get("dask.dataframe"), "DataFrame", ()))
+
+
+_POSITION = "<position>"
+
+
+def _number_rows(partition: pd.DataFrame, partition_info: Mapping[str, Any] | None = None) -> pd.DataFrame:
+    first = max((partition_info or {}).get("number", 0), 0) << 40
+    return partition.assign(**{_POSITION: first + np.arange(len(partition))})
+
+
+def _in_order(partition: pd.DataFrame, call: Any) -> pd.DataFrame:
+    return call(partition.sort_values(_POSITION))
+
+
+def map_groups(function: Any, frame: Any, by: Any, roles: Mapping[str, Any], *arguments: Any) -> Any:
+    """Lazily call function(partition, by, roles, *arguments), with each group whole in one partition.
+
+    A shuffle loses the order of rows, and with it the last bits of a sum, so they are numbered first.
+    """
+    keys = check_columns(frame.columns, by, roles)
+    needed = frame[list(dict.fromkeys([*keys, *roles.values()]))]
+
+    def call(partition: pd.DataFrame) -> pd.DataFrame:
+        return function(partition, by, roles, *arguments)
+
+    grouped = needed.map_partitions(_number_rows).shuffle(on=keys)
+    return grouped.map_partitions(_in_order, call, meta=call(needed._meta), clear_divisions=True)

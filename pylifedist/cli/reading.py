@@ -1,0 +1,51 @@
+"""From a command's FILE and flags to its data."""
+
+from __future__ import annotations
+
+import os
+import sys
+from argparse import Namespace
+
+import pylifedist as ld
+from pylifedist.cli.printing import say
+from pylifedist.files.options import ROLES, Options
+from pylifedist.files.reader import Reading, read
+from pylifedist.output.writing import check_writable
+
+
+def read_file(args: Namespace, by: list[str]) -> tuple[Reading, list[str]]:
+    options = Options(
+        {role: getattr(args, role) for role in ROLES if getattr(args, role) is not None}, by, args.ignore,
+        args.failure_code, args.decimal, args.delimiter, args.encoding, args.sheet, args.layout, args.drop_missing,
+    )  # fmt: skip
+    if args.file != "-" and not os.path.exists(args.file):
+        raise FileNotFoundError(
+            f"there is no file {args.file!r}; the bundled data sets are {', '.join(ld.datasets.names())}"
+        )
+    return read(args.file, options), options.notes
+
+
+def load_sample(args: Namespace) -> tuple[ld.Sample, list[str]]:
+    """The sample, after saying how it was read. A file wins over a data set of the same name."""
+    if args.file in ld.datasets.names() and not os.path.isfile(args.file):
+        sample, notes = ld.datasets.load(args.file), [ld.datasets.describe(args.file)]
+    else:
+        reading, notes = read_file(args, [])
+        sample = reading.sample()
+    stream = sys.stderr if args.json else sys.stdout
+    counts = sample.rows.describe() + ", 0 censored" * bool(sample.event.all())
+    say(f"{args.file}: {counts}", stream)
+    for note in notes:
+        say(f"  {note}", stream, "  ")
+    print(file=stream)
+    return sample, notes
+
+
+def check_target(args: Namespace, path: str | None) -> None:
+    if (
+        path is not None
+        and check_writable(path).exists()
+        and os.path.exists(args.file)
+        and os.path.samefile(path, args.file)
+    ):
+        raise ValueError(f"{path} is the input; writing there would destroy it")

@@ -1,0 +1,1 @@
+"""Family and Distribution: a model's structure and its laws, as users meet them."""

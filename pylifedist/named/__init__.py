@@ -1,0 +1,1 @@
+"""Families by name: the declared ones, the generators, and the text that composes them."""

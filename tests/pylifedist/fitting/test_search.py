@@ -1,0 +1,173 @@
+from functools import cache
+from unittest import mock
+
+import mpmath as mp
+import numpy as np
+import pandas as pd
+import pytest
+
+import pylifedist as ld
+from pylifedist.api.compare import choose
+from pylifedist.fitting.single import fit_families
+from tests.reference import laws
+from tests.support import ROOT, bundled_fit, censored, python, quiet_fit
+
+KNOWN = pd.read_csv(ROOT / "tests/reference/best_known.csv")
+DATA = list(KNOWN["data"].unique())
+MISLABELLED = {("fibres", "egefd"), ("appliances", "egefd")}  # See tests/reference/README.md.
+
+
+@cache
+def catalogue_fits(data, search="global"):
+    return {fit.family.name: fit for fit in fit_families(ld.datasets.load(data), choose(None), search)}
+
+
+def missed_rows(search):
+    missed = set()
+    for row in KNOWN.itertuples():
+        fit = catalogue_fits(row.data, search)[row.family]
+        gain = fit.loglik - row.loglik
+        disputed = row.kind == "boundary" and fit.status == "regular" and gain < 0.05
+        if disputed or not gain >= (-0.001 if row.kind == "regular" else -0.05):
+            missed.add((row.data, row.family))
+    return missed
+
+
+def test_the_default_search_reaches_the_best_known():
+    assert len(missed_rows("global")) <= 5
+
+
+def test_the_thorough_search_reaches_them_all():
+    assert missed_rows("thorough") <= MISLABELLED
+
+
+def check_with_the_oracle(fit):
+    """Its log-likelihood is real; if regular, its gradient is zero and its information positive definite."""
+    name, values = fit.family.name, laws.exact_values(fit.dist)
+    # Exact rows need no tail, and mpmath's incomplete functions take hours at a ridge's shapes.
+    no_tails = dict.fromkeys(["gammainc", "betainc"], lambda *_, **__: 0.5)
+    beta = cache(mp.workdps(200)(mp.beta))  # It adds its shapes, which there are 1e108 apart.
+    with mp.workdps(50), mock.patch.multiple(mp, beta=beta, **no_tails):
+        assert float(laws.loglik(name, fit.sample, values)) == pytest.approx(fit.loglik, abs=1e-5), fit
+        if fit.status == "regular":
+            gradient, hessian = laws.derivatives(
+                lambda moves: laws.loglik(
+                    name, fit.sample, [v * mp.exp(m) for v, m in zip(values, moves, strict=True)]
+                ),
+                [0] * len(values),
+                step=1e-14,
+            )
+            scale = np.sqrt(-np.diag(hessian))
+            information = -hessian / np.outer(scale, scale)
+            assert np.linalg.eigvalsh(information)[0] > 0, fit
+            assert gradient / scale @ np.linalg.solve(information, gradient / scale) < 1e-9, fit
+
+
+@pytest.mark.parametrize("data", DATA)
+def test_no_regular_verdict_is_false_and_every_height_is_real(data):
+    for fit in catalogue_fits(data).values():
+        if fit.family.name != "ekd":
+            check_with_the_oracle(fit)
+
+
+@pytest.mark.parametrize(("data", "family"), sorted(MISLABELLED))
+def test_the_mislabelled_rows_are_interior_maxima(data, family):
+    listed = KNOWN.set_index(["data", "family"]).loc[(data, family), "loglik"]
+    (mode,) = (mode for mode in catalogue_fits(data, "thorough")[family].modes if abs(mode.loglik - listed) < 1e-5)
+    assert mode.status == "regular"
+    check_with_the_oracle(mode)
+
+
+def unseen(seed):
+    rng = np.random.default_rng(seed)
+    dist = laws.random_member(["egg", "hege", "weibull", "sg"][seed % 4], rng, decades=0.4)
+    x = 50 * dist.rvs(60, rng)
+    step = np.median(x) / 6
+    return [
+        censored(dist, 60, seed),
+        ld.Sample(np.ceil(x / step) * step),
+        ld.Sample.from_intervals(np.floor(x / step) * step, (np.floor(x / step) + 1) * step),
+        ld.Sample(x, entry=x * rng.uniform(size=60) * (np.arange(60) % 2)),
+        ld.Sample(1000 + x / x.std()),
+    ][seed % 5]
+
+
+@pytest.mark.parametrize("case", [*DATA, *range(10)])
+def test_no_family_scores_below_its_submodel(case):
+    sample = unseen(case) if isinstance(case, int) else ld.datasets.load(case)
+    families = list(
+        choose([*ld.families.__all__, "harris(weibull)", "negative_binomial(gompertz)", "kumaraswamy(lomax)"])
+    )
+    for family in families:
+        families += [sub for sub in family.submodels if sub not in families]
+    logliks = ld.compare(sample, families)["loglik"]
+    assert logliks.notna().all()
+    for family in families:
+        for sub in family.submodels:
+            # The generalized gamma nears the lognormal only as the square root of its shape.
+            assert logliks[family.name] >= logliks[sub.name] - (1e-4 if sub.name == "lognormal" else 1e-6), (
+                family,
+                sub,
+            )
+
+
+@pytest.mark.parametrize(
+    "name", ["egg", "egwg", "sg", "hege", "dagum", "harris(weibull)", "poisson(gompertz)", "transmuted(lognormal)"]
+)
+@pytest.mark.parametrize("seed", range(4))
+def test_a_fit_is_at_least_as_likely_as_the_truth_and_any_local_fit(name, seed):
+    dist = laws.random_member(name, np.random.default_rng(seed), decades=0.5)
+    sample = censored(dist, 150, seed)
+    local = quiet_fit(name, sample, start=dist.params, search="local")
+    assert quiet_fit(name, sample).loglik >= local.loglik - 1e-3 >= dist.loglik(sample) - 1e-3
+
+
+@pytest.mark.parametrize("unit", [1e-6, 1e9])
+@pytest.mark.parametrize(
+    ("family", "data"),
+    [
+        ("egg", "aarset"),
+        ("egwg", "aarset"),
+        ("sg", "bladder"),
+        ("hege", "fibres"),
+        ("egedd", "yarn"),
+        ("egedd", "appliances"),
+        ("lomax", "aarset"),
+        ("gamma", "windows"),
+        ("mogle", "yarn"),
+    ],
+)
+def test_the_unit_of_time_changes_only_the_scale(family, data, unit):
+    fit = bundled_fit(family, data)
+    scaled = quiet_fit(family, fit.sample.time * unit)
+    assert scaled.status == fit.status
+    assert scaled.loglik + fit.n * np.log(unit) == pytest.approx(
+        fit.loglik, abs=1e-6 if fit.status == "regular" else 1e-3
+    )
+    assert scaled.dist.median() / unit == pytest.approx(fit.dist.median(), rel=1e-3)
+
+
+def test_a_search_aid_is_never_the_answer():
+    """With beta held far out, EGEDD climbs a slow spike on these tied maxima, which must not pass for a sound point."""
+    sample = ld.Sample(0.28129 * np.repeat([11, 12, 13, 14, 15, 16, 17, 18], [2, 3, 9, 17, 29, 29, 24, 7]))
+    fit = quiet_fit("egedd", sample, search="thorough")
+    last = fit.sample.time.max()
+    assert "beta=" not in fit.message
+    assert fit.dist.logpdf(last) < fit.dist.logpdf(0.99 * last) + 1
+
+
+def test_results_are_the_same_in_another_process_and_inside_compare():
+    done = python("import pylifedist as ld; print(repr(ld.fit('egedd', ld.datasets.load('yarn')).loglik))")
+    assert float(done.stdout) == bundled_fit("egedd", "yarn").loglik == catalogue_fits("yarn")["egedd"].loglik
+
+
+@pytest.mark.parametrize("name", ["weibull", "sg", "egg"])
+def test_a_large_sample_is_explored_in_bins_and_finished_in_full(name):
+    dist = laws.random_member(name, np.random.default_rng(1), decades=0.3)
+    rough = censored(dist, 20_000, 0)
+    sample = ld.Sample(rough.time, rough.event, entry=np.where(rough.time > dist.ppf(0.1), dist.ppf(0.1), 0))
+    fit = quiet_fit(name, sample)
+    assert fit.loglik == pytest.approx(fit.dist.loglik(sample), abs=1e-6)
+    assert fit.loglik >= quiet_fit(name, sample, start=dist.params, search="local").loglik - 1e-2
+    if fit.status == "regular":
+        assert np.abs(fit.dist.score(sample) * fit.se).max() < 1e-4
