@@ -16,7 +16,7 @@ from pylifedist.arguments import Floats, check_choice
 from pylifedist.distributions.family import Family, Nesting
 from pylifedist.models import parts
 from pylifedist.models.monomial import FAR_NAME, Monomial
-from pylifedist.models.parameters import EDGE
+from pylifedist.models.parameters import EDGE, Domain
 from pylifedist.models.redundancy import Redundancy, find_redundancy
 from pylifedist.models.tails import excess, read_tails
 
@@ -43,6 +43,15 @@ class Model:
 
     def __hash__(self) -> int:
         return hash((self.family.name, self.fixed, self.anchors, self.scouting))
+
+    @cached_property
+    def domains(self) -> dict[str, Domain]:
+        """The range of everything that a fit reports, by name and in order."""
+        return {name: self.family.structure.slots[name].domain for name in self.family.parameters}
+
+    @cached_property
+    def names(self) -> tuple[str, ...]:
+        return tuple(self.domains)
 
     @cached_property
     def redundancy(self) -> Redundancy:
