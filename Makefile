@@ -4,7 +4,7 @@ PYTHON ?= python3
 KINDS ?= wheel sdist git
 BIN := .venv/bin
 PEERS := .venv-benchmarks/bin
-CORE := setup.py pyproject.toml $(wildcard lifecore/*.h lifecore/*.p[xy][dx] lifecore/*/*.pxi)
+CORE := setup.py pyproject.toml $(wildcard lifecore/*.h lifecore/*.p[xy][dx] lifecore/*/*.p[xy][dx] lifecore/*/*.pxi)
 
 .PHONY: demo test lint check-install benchmarks clean
 
@@ -19,7 +19,7 @@ test: .venv/built .venv/tools
 lint: .venv/tools
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	PATH=$(BIN):$$PATH cython-lint lifecore/*.pyx lifecore/*.pxd lifecore/*/*.pxi
+	PATH=$(BIN):$$PATH cython-lint lifecore/*.p[xy][dx] lifecore/*/*.p[xy][dx] lifecore/*/*.pxi
 	$(BIN)/lint-imports
 	$(BIN)/mypy
 
@@ -32,7 +32,7 @@ benchmarks: .venv/built .venv-benchmarks/ready
 	$(PEERS)/python -m benchmarks $(SECTIONS)
 
 clean:
-	rm -rf .venv .venv-benchmarks build dist *.egg-info lifecore/*.so
+	rm -rf .venv .venv-benchmarks build dist *.egg-info lifecore/*.so lifecore/*/*.so
 
 $(BIN)/pip $(PEERS)/pip:
 	scripts/install-toolchain $(PYTHON)

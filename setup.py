@@ -19,7 +19,7 @@ FORCE_INLINE = [("CYTHON_INLINE", "inline __attribute__((always_inline))")]
 
 extensions = [
     Extension("lifecore.codes", ["lifecore/codes.pyx"], extra_compile_args=["-O1", "-g0"]),
-    Extension("lifecore._engine", ["lifecore/_engine.pyx"], extra_compile_args=FLAGS),
+    Extension("*", ["lifecore/engine/*.pyx"], extra_compile_args=FLAGS),
     *(
         Extension(
             f"lifecore._kernel_{name}",

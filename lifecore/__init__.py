@@ -7,8 +7,11 @@ The kernel is built once for each instruction set. The widest that the CPU has i
 import importlib
 import os
 
-from lifecore._engine import CompiledModel, Fitter, Plan, elementary, instruction_sets, use_kernel
 from lifecore.codes import Column, Fate, Function, Method, Op, Reason, Role, Status
+from lifecore.engine.compiled import CompiledModel, elementary
+from lifecore.engine.cpu import instruction_sets, use_kernel
+from lifecore.engine.fitter import Fitter
+from lifecore.engine.plan import Plan
 
 __all__ = [
     "INSTRUCTION_SET",

@@ -1,4 +1,10 @@
-# Telling a spike from a ridge.
+from libc.math cimport INFINITY, fabs
+
+from lifecore.codes cimport Function
+from lifecore.engine.evaluator cimport Evaluator, load_constants
+from lifecore.engine.model cimport Links
+from lifecore.engine.rows cimport LOG_ZERO, Frame
+from lifecore.interface cimport EXACT, Segment
 
 
 cdef bint is_spike(Evaluator* e, const double* w, double drop) noexcept nogil:

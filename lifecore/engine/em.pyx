@@ -1,20 +1,15 @@
-# EM for a family whose outer generator is Marshall-Olkin, accelerated by SQUAREM.
-#
-# With tilt < 1 a lifetime is the least of N draws from the base law G, N geometric with success
-# probability tilt. With tilt > 1 it is the greatest, with success probability 1 / tilt. Given
-# the expected number of further draws, the M-step for the tilt is closed, and that for G is a
-# weighted likelihood in which those draws are right-censored (least) or left-censored (greatest).
-# For a survivor in the second case, the further draws are those before the first that outlives it.
+from libc.math cimport INFINITY, copysign, exp, expm1, fabs, log1p, sqrt
+from libc.string cimport memcpy
 
-cdef enum:
-    MAX_CYCLES = 2000
-
-cdef struct Em:
-    const Model* base  # The family with its tilt fixed at 1.
-    int tilt  # The tilt's parameter.
-    Table completed
-    int cycles
-    double trace[MAX_CYCLES + 2]
+from lifecore.codes cimport Function
+from lifecore.engine.evaluator cimport aim, copy_coordinates, evaluate, load_constants
+from lifecore.engine.linalg cimport inner
+from lifecore.engine.model cimport Links, Model, to_links, to_working
+from lifecore.engine.newton cimport CONVERGED, STALLED, Effort, Mode, climb
+from lifecore.engine.rows cimport append, clear, pad
+from lifecore.engine.search cimport Node, Search
+from lifecore.engine.starts cimport place_start
+from lifecore.interface cimport EXACT, LEFT, MAX_PARAMETERS, RIGHT, ROW_KINDS, Rows, Segment
 
 
 cdef bint em_step(Search* s, Em* em, const double* w, double* updated) noexcept nogil:
@@ -35,7 +30,7 @@ cdef bint em_step(Search* s, Em* em, const double* w, double* updated) noexcept 
     for i in range(em.base.free):
         s.c.here.w[i] = w[model.parameters[em.base.owner[i]].slot]
     em.completed.frame = s.full.frame
-    s.c.e.model, s.c.e.table = em.base, &em.completed
+    aim(&s.c.e, em.base, &em.completed)
     load_constants(&s.c.e, s.c.here.w, &links)
 
     clear(rows)
@@ -64,12 +59,12 @@ cdef bint em_step(Search* s, Em* em, const double* w, double* updated) noexcept 
     to_links(em.base, &s.full.frame, s.c.here.w, &links)
     links.value[em.tilt] = -log1p(draws / s.full.frame.size) if least else log1p(draws / s.full.frame.failed)
     to_working(model, &s.full.frame, links.value, updated)
-    s.c.e.model, s.c.e.table = model, &s.full
+    aim(&s.c.e, model, &s.full)
     return climbed
 
 
 cdef double height_at(Search* s, const double* w) noexcept nogil:
-    memcpy(s.c.here.w, w, s.c.e.model.free * sizeof(double))
+    copy_coordinates(&s.c.e, s.c.here.w, w)
     evaluate(&s.c.e, s.c.here, False)
     return s.c.here.value
 
@@ -84,7 +79,7 @@ cdef double leave_unit_tilt(Search* s, Em* em, double* w, double value) noexcept
     cdef double moved[MAX_PARAMETERS]
     cdef double landed[MAX_PARAMETERS]
     cdef double step = 0.3, height
-    cdef int p = s.c.e.model.free, slot = s.c.e.model.parameters[em.tilt].slot
+    cdef int p = s.c.e.dimension, slot = s.c.e.model.parameters[em.tilt].slot
     if slot < 0 or fabs(w[slot]) > 0.02:
         return value
     while fabs(step) > 1e-4:
@@ -106,7 +101,7 @@ cdef double run_em(Search* s, Em* em, double* w, int cycles) noexcept nogil:
     cdef double first[MAX_PARAMETERS]
     cdef double second[MAX_PARAMETERS]
     cdef double value = height_at(s, w), reached, landed, stride, longest = 4.0
-    cdef int p = s.c.e.model.free, quiet = 0, i
+    cdef int p = s.c.e.dimension, quiet = 0, i
     em.trace[0], em.cycles = value, 1
     while em.cycles <= cycles and quiet < 4 and value > -INFINITY and not s.c.cancelled[0]:
         if not em_step(s, em, w, once) or not em_step(s, em, once, twice):
@@ -148,7 +143,8 @@ cdef bint fit_by_em(Search* s, Em* em, const double* start) noexcept nogil:
     cdef double value
     cdef int p = node.model.free, slot = node.model.parameters[em.tilt].slot, i
     cdef int spread = max(node.start_count, 1) + 1
-    s.c.e.model, s.c.e.table, s.inverse_ready = node.model, &s.full, False
+    aim(&s.c.e, node.model, &s.full)
+    s.inverse_ready = False
     for i in range(1 if start != NULL or mode.outcome != CONVERGED else spread + 2):
         if start != NULL:
             memcpy(w, start, p * sizeof(double))
@@ -156,7 +152,7 @@ cdef bint fit_by_em(Search* s, Em* em, const double* start) noexcept nogil:
             memcpy(w, mode.w, p * sizeof(double))
             w[p - 1 if slot < 0 else slot] += 1.0 if i == spread else -0.3
         else:
-            place_start(&s.c, node.unit_points + max(i - 1, 0) * p, max(i - 1, 0), w)
+            place_start(&s.c.e, node.unit_points + max(i - 1, 0) * p, max(i - 1, 0), w)
             if i < 2 and slot >= 0:
                 w[slot] = copysign(0.7, mode.w[slot] if i == 0 else -mode.w[slot])
         value = run_em(s, em, w, MAX_CYCLES if mode.outcome == CONVERGED else MAX_CYCLES // 20)

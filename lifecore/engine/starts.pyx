@@ -1,4 +1,11 @@
-# Starting values: a space-filling point, moved so that two of its quantiles are the sample's.
+from libc.math cimport INFINITY, asinh, isfinite, log, log1p
+
+from lifecore.codes cimport Function, Role
+from lifecore.engine.evaluator cimport Evaluator, load_constants
+from lifecore.engine.linalg cimport inner, largest
+from lifecore.engine.model cimport Links, Model, Parameter, confine, rescale_time, to_working
+from lifecore.engine.rows cimport LOG_ZERO, Frame, Table, is_irregular
+from lifecore.interface cimport EXACT, MAX_PARAMETERS, RIGHT, Segment
 
 # Two log times, and the log cumulative hazard that each should have.
 cdef struct Anchors:
@@ -103,7 +110,7 @@ cdef bint estimate_hazards(const Table* table, Anchors* anchors) noexcept nogil:
     return True
 
 
-cdef void place_start(Climber* c, const double* unit_point, int index, double* w) noexcept nogil:
+cdef void place_start(Evaluator* e, const double* unit_point, int index, double* w) noexcept nogil:
     """Turn one of the points of the unit cube into a start that is on the data.
 
     Three kinds take turns. The first matches the body of the sample. The second is drawn from
@@ -111,9 +118,9 @@ cdef void place_start(Climber* c, const double* unit_point, int index, double* w
     and the optima that use one have it just outside the data. The third has small values for all
     its generators, which puts a sharp corner inside the data.
     """
-    cdef const Model* model = c.e.model
-    cdef const Frame* frame = &c.e.table.frame
-    cdef const Segment* exact = &c.e.table.rows.segments[<int>EXACT]
+    cdef const Model* model = e.model
+    cdef const Frame* frame = &e.table.frame
+    cdef const Segment* exact = &e.table.rows.segments[<int>EXACT]
     cdef const Parameter* parameter
     cdef double share = max(frame.failed / frame.size, 1e-6), width = 1.0, middle = 0.5, share_of_range
     cdef double tail = 0.16  # The share of failures more than a standard deviation to one side.
@@ -127,16 +134,16 @@ cdef void place_start(Climber* c, const double* unit_point, int index, double* w
         for i in range(exact.count):
             if exact.z[i] != LOG_ZERO:
                 anchors.z[0], anchors.z[1] = min(anchors.z[0], exact.z[i]), max(anchors.z[1], exact.z[i])
-    if tail < 0.16 or not estimate_hazards(c.e.table, &anchors):
+    if tail < 0.16 or not estimate_hazards(e.table, &anchors):
         anchors.u[0], anchors.u[1] = log(-log1p(-tail * share)), log(-log1p((tail - 1.0) * share))
     for i in range(model.free):
         parameter = &model.parameters[model.owner[i]]
         share_of_range = (0.5 if parameter.in_baseline else middle) + width * (unit_point[i] - 0.5)
         w[i] = confine(model, frame, i, parameter.low + share_of_range * (parameter.high - parameter.low))
     if model.has_scale:
-        match_by_symmetry(&c.e, &anchors, w)
+        match_by_symmetry(e, &anchors, w)
     if model.free <= 2 and index > 0:  # Two conditions would leave no freedom, and all starts would be one.
         anchors.z[0] = anchors.z[1] = 0.0
         anchors.u[0] = anchors.u[1] = log(-log1p(-0.5 * share))
     if not model.has_scale or not model.has_power and model.free > 1:
-        match_by_projection(&c.e, &anchors, w)
+        match_by_projection(e, &anchors, w)

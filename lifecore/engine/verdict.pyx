@@ -1,9 +1,22 @@
-# What an optimum is, written as a record: the Column header, then for each parameter its link
-# value, its Fate and its row of the covariance of the link values.
+from libc.math cimport INFINITY, NAN, copysign, fabs
+from libc.string cimport memcpy, memset
+
+from lifecore.codes cimport Column, Fate, Reason, Status
+from lifecore.engine.evaluator cimport Extent, aim, copy_coordinates, evaluate
+from lifecore.engine.linalg cimport diagonalise, inner, invert, largest
+from lifecore.engine.model cimport Links, Model, Parameter, time_dimension, to_links, to_user
+from lifecore.engine.newton cimport CONVERGED, CUT_OFF, LEVEL, STALLED, Effort, Mode, climb
+from lifecore.engine.pool cimport Pool, take_doubles
+from lifecore.engine.search cimport Embedding, Findings, Search
 
 
-cdef inline Py_ssize_t record_length(int size) noexcept nogil:
-    return Column.HEADER + size * (size + 2)
+cdef int equip_judge(Judge* judge, Pool* pool, const Extent* extent) except -1:
+    cdef int p = extent.dimension
+    judge.values, judge.vectors = take_doubles(pool, p * p), take_doubles(pool, p * p)
+    judge.settled, judge.crossed = take_doubles(pool, p * p), take_doubles(pool, p * extent.size)
+    judge.share, judge.outward = take_doubles(pool, p), take_doubles(pool, p)
+    judge.change = take_doubles(pool, extent.size)
+    return 0
 
 
 cdef void refuse(double* record, int size, int status, int reason, double detail, double total) noexcept nogil:
@@ -28,23 +41,25 @@ cdef void push_forward(
             change[i] = links.first[i] * move[parameter.slot * stride]
             j = links.slot[parameter.unit_power] if parameter.unit_power >= 0 else -1
             if j >= 0:
-                change[i] += s.full.frame.centre * dimension(model, i, links.value) * move[j * stride]
+                change[i] += s.full.frame.centre * time_dimension(model, i, links.value) * move[j * stride]
 
 
-cdef void write_covariance(Search* s, const Links* links, double* covariance) noexcept nogil:
-    """From c.matrix, the covariance of the working coordinates."""
-    cdef int size = s.c.e.model.size, p = s.c.e.model.free, i
+cdef void write_covariance(
+    const Search* s, Judge* judge, const Links* links, const double* working, double* covariance
+) noexcept nogil:
+    """From the covariance of the working coordinates."""
+    cdef int size = s.c.e.model.size, p = s.c.e.dimension, i
     for i in range(p):
-        push_forward(s, links, s.c.matrix + i * p, 1, s.c.factor + i * size)
+        push_forward(s, links, working + i * p, 1, judge.crossed + i * size)
     for i in range(size):
-        push_forward(s, links, s.c.factor + i, size, covariance + i * size)
+        push_forward(s, links, judge.crossed + i, size, covariance + i * size)
 
 
 cdef bint stays_level(Search* s, const Mode* mode, const double* direction, double distance) noexcept nogil:
     """Whether a climb from some way along `direction` regains the mode's height without coming back."""
     cdef Effort effort = Effort(30, 0.0, -INFINITY, NULL, 0)
     cdef double travelled = 0.0
-    cdef int p = s.c.e.model.free, i
+    cdef int p = s.c.e.dimension, i
     for i in range(p):
         s.c.here.w[i] = mode.w[i] + distance * direction[i]
     if climb(&s.c, &effort) > STALLED:
@@ -54,21 +69,23 @@ cdef bint stays_level(Search* s, const Mode* mode, const double* direction, doub
     return 0.5 < travelled < 1.5 and fabs(s.c.here.value - mode.value) < 1e-9 * s.full.frame.size
 
 
-cdef int read_ridge(Search* s, const Mode* mode, const Links* links, bint at_limit, double* fates) noexcept nogil:
+cdef int read_ridge(
+    Search* s, Judge* judge, const Mode* mode, const Links* links, bint at_limit, double* fates
+) noexcept nogil:
     """Split the information into firm and weak directions, and return the Status.
 
-    The firm ones give c.matrix, the covariance of whatever settles. The weak ones name the
+    The firm ones give judge.settled, the covariance of whatever settles. The weak ones name the
     parameters that run away, or that cannot be told apart.
     """
     cdef const Model* model = s.c.e.model
-    cdef double* values = s.c.trial.information
-    cdef double* vectors = s.c.factor
-    cdef double share[MAX_PARAMETERS]
-    cdef double outward[MAX_PARAMETERS]
-    cdef double change[MAX_PARAMETERS]
-    cdef double weakest[MAX_PARAMETERS]
+    cdef double* values = judge.values
+    cdef double* vectors = judge.vectors
+    cdef double* share = judge.share
+    cdef double* outward = judge.outward
+    cdef double* change = judge.change
+    cdef const double* weakest
     cdef double size = s.full.frame.size, top = 0.0, value, reach, slope
-    cdef int p = model.free, least = 0, i, j, k
+    cdef int p = s.c.e.dimension, least = 0, i, j, k
     cdef bint flat
     memcpy(values, s.c.here.information, p * p * sizeof(double))
     diagonalise(values, vectors, p)
@@ -76,15 +93,15 @@ cdef int read_ridge(Search* s, const Mode* mode, const Links* links, bint at_lim
         top = max(top, values[k * (p + 1)])
         if values[k * (p + 1)] < values[least * (p + 1)]:
             least = k
-    memset(share, 0, sizeof(share))
-    memset(outward, 0, sizeof(outward))
-    memset(s.c.matrix, 0, p * p * sizeof(double))
+    memset(share, 0, p * sizeof(double))
+    memset(outward, 0, p * sizeof(double))
+    memset(judge.settled, 0, p * p * sizeof(double))
     for k in range(p):
         value, slope = values[k * (p + 1)], inner(vectors + k * p, s.c.here.gradient, p)
         if k != least and value > max(1e-6 * size, 1e-13 * top, 20.0 * fabs(slope)):
             for i in range(p):
                 for j in range(p):
-                    s.c.matrix[i * p + j] += vectors[k * p + i] * vectors[k * p + j] / value
+                    judge.settled[i * p + j] += vectors[k * p + i] * vectors[k * p + j] / value
             continue
         reach = inner(vectors + k * p, mode.w, p)
         if fabs(slope) > 1e-7 * size and fabs(reach) < 4.0:
@@ -93,13 +110,11 @@ cdef int read_ridge(Search* s, const Mode* mode, const Links* links, bint at_lim
             share[i] += vectors[k * p + i] ** 2
             outward[i] += reach * vectors[k * p + i]
     push_forward(s, links, outward, 1, change)
-    memcpy(weakest, vectors + least * p, p * sizeof(double))
+    weakest = vectors + least * p
     # Far along a ridge the likelihood is flat too, and so it is where every row is fitted with certainty.
     flat = mode.outcome == LEVEL and not at_limit and largest(mode.w, p) < 8.0 and mode.value < -1e-6 * size
     if flat and fabs(values[least * (p + 1)]) < 1e-6 * size:
-        memcpy(s.held, s.c.matrix, p * p * sizeof(double))
         flat = stays_level(s, mode, weakest, 0.5) and stays_level(s, mode, weakest, -0.5)
-        memcpy(s.c.matrix, s.held, p * p * sizeof(double))
     else:
         flat = False
     for i in range(p):
@@ -131,42 +146,45 @@ cdef int equal_submodel(const Search* s, int k, double value, bint limit_seen) n
     return best
 
 
-cdef void judge(Search* s, int k, const Mode* mode, double* record) noexcept nogil:
+cdef void describe(Search* s, Judge* judge, int k, const Mode* mode, double* record) noexcept nogil:
     cdef const Model* model = s.nodes[k].model
     cdef int size = model.size, i, j
     cdef double* fates = record + Column.HEADER + size
     cdef double* covariance = fates + size
     cdef bint ready = s.inverse_ready and s.c.e.model == model and mode == &s.findings[k].modes[0]
     cdef Links links
-    s.c.e.model, s.c.e.table, s.inverse_ready = model, &s.full, False
+    aim(&s.c.e, model, &s.full)
+    s.inverse_ready = False
     refuse(record, size, Status.REGULAR, Reason.NO_REASON, -1.0, s.full.frame.size)
     record[<int>Column.LOGLIK] = mode.value + s.full.frame.constant
     to_user(model, &s.full.frame, mode.w, record + Column.HEADER)
     if not ready:
-        memcpy(s.c.here.w, mode.w, model.free * sizeof(double))
+        copy_coordinates(&s.c.e, s.c.here.w, mode.w)
         evaluate(&s.c.e, s.c.here, True)
     to_links(model, &s.full.frame, mode.w, &links)
-    if not (ready or mode.outcome == CONVERGED and invert(s.c.here.information, s.c.matrix, s.c.factor, model.free)):
+    if not ready and mode.outcome == CONVERGED:
+        ready = invert(s.c.here.information, s.c.covariance, s.c.factor, s.c.e.dimension)
+    if not ready:
         record[<int>Column.DETAIL] = equal_submodel(s, k, mode.value, mode.outcome == CUT_OFF)
-        record[<int>Column.STATUS] = read_ridge(s, mode, &links, record[<int>Column.DETAIL] >= 0, fates)
+        record[<int>Column.STATUS] = read_ridge(s, judge, mode, &links, record[<int>Column.DETAIL] >= 0, fates)
         if mode.outcome == CUT_OFF:
             record[<int>Column.REASON] = <int>Reason.BELOW_SPIKE
             return
         if mode.outcome == STALLED:
             record[<int>Column.REASON] = <int>Reason.STILL_RISING
-    write_covariance(s, &links, covariance)
+    write_covariance(s, judge, &links, s.c.covariance if ready else judge.settled, covariance)
     for i in range(size):
         if fates[i] != <int>Fate.SETTLED:
             for j in range(size):
                 covariance[i * size + j] = covariance[j * size + i] = NAN
 
 
-cdef void conclude(Search* s, int k, double* record) noexcept nogil:
+cdef void conclude(Search* s, Judge* judge, int k, double* record) noexcept nogil:
     """The record of a node's fit: its best mode, or why there is none."""
     cdef const Findings* found = &s.findings[k]
     cdef int size = s.nodes[k].model.size
     if found.count:
-        judge(s, k, &found.modes[0], record)
+        describe(s, judge, k, &found.modes[0], record)
     elif found.saw_spike:
         refuse(record, size, Status.UNBOUNDED, Reason.NO_REASON, -1.0, s.full.frame.size)
     elif s.full.frame.zeros > 0.0 and not s.nodes[k].takes_zeros:

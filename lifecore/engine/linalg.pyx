@@ -1,21 +1,5 @@
-# Dense symmetric matrices of a few rows, where a call into LAPACK would cost more than the work.
-# All are stored by rows, p by p.
-
-
-cdef inline double inner(const double* a, const double* b, int p) noexcept nogil:
-    cdef double total = 0.0
-    cdef int i
-    for i in range(p):
-        total += a[i] * b[i]
-    return total
-
-
-cdef inline double largest(const double* a, int p) noexcept nogil:
-    cdef double size = 0.0
-    cdef int i
-    for i in range(p):
-        size = max(size, fabs(a[i]))
-    return size
+from libc.math cimport copysign, fabs, sqrt
+from libc.string cimport memset
 
 
 cdef bint factorise(const double* matrix, double damping, double* factor, int p) noexcept nogil:
@@ -38,12 +22,6 @@ cdef bint factorise(const double* matrix, double damping, double* factor, int p)
             else:
                 return False
     return True
-
-
-cdef inline void solve_lower(const double* factor, const double* right, double* x, int p) noexcept nogil:
-    cdef int i
-    for i in range(p):
-        x[i] = right[i] - inner(factor + i * p, x, i)
 
 
 cdef void solve(const double* factor, const double* right, double* x, int p) noexcept nogil:

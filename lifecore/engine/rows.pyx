@@ -1,4 +1,10 @@
-# A sample turned into the kernel's rows: checked, sorted by kind, and on standardised log time.
+from libc.float cimport DBL_MAX
+from libc.math cimport INFINITY, NAN, fabs, isnan, log, sqrt
+from libc.stdlib cimport free, malloc, qsort
+from libc.string cimport memset
+
+from lifecore.codes cimport Reason
+from lifecore.interface cimport EXACT, INTERVAL, LANES, LEFT, RIGHT, ROW_KINDS, Kernel, Segment
 
 cdef extern from * nogil:
     """
@@ -12,34 +18,6 @@ cdef extern from * nogil:
     """
     void prefer_huge_pages(void* memory, size_t size)
 
-# A lifetime lies in (lower, upper], or equals both. The last three may be NULL. A NaN upper end
-# stands for an event code that could not be read.
-cdef struct Observations:
-    Py_ssize_t count
-    const double* lower
-    const double* upper
-    const double* entry
-    const double* cutoff
-    const double* weight
-
-# Where the failures lie. Rows hold log x - centre.
-cdef struct Frame:
-    double centre, spread, log_spread
-    double size  # The total weight.
-    double failed  # The weight of all but the right-censored rows.
-    double zeros  # The weight of failures at time zero.
-    bint truncated
-    bint lone  # All failures are at one time.
-    double constant  # Added to the kernel's total, it gives the log-likelihood on the user's times.
-
-cdef struct Table:
-    Rows rows
-    Frame frame
-    Py_ssize_t capacity
-    double* memory
-
-# A failure at zero stands this far below the centre, where a finite density has reached its limit.
-cdef double LOG_ZERO = -200.0
 # An interval narrower than this share of its end is a density times its width, with an error of
 # the share squared; the difference of two tails would lose more.
 cdef double NARROW = 1e-7
@@ -65,12 +43,6 @@ cdef bint reserve(Table* table, Py_ssize_t count) noexcept nogil:
     return True
 
 
-cdef inline void append(Segment* segment, double z, double weight) noexcept nogil:
-    segment.z[segment.count] = z
-    segment.weight[segment.count] = weight
-    segment.count += 1
-
-
 cdef inline void append_range(Table* table, double lower, double upper, double weight) noexcept nogil:
     """Add weight * log P(lower < X <= upper)."""
     cdef Segment* segments = table.rows.segments
@@ -87,22 +59,16 @@ cdef inline void append_range(Table* table, double lower, double upper, double w
         append(&segments[<int>INTERVAL], lower, weight)
 
 
-cdef inline Py_ssize_t pad(Rows* rows, int kind) noexcept nogil:
-    """Repeat the last row with no weight up to a multiple of LANES, which is returned."""
-    cdef Segment* segment = &rows.segments[kind]
-    cdef Py_ssize_t i = segment.count
-    while i % LANES:
-        segment.z[i], segment.weight[i] = segment.z[i - 1], 0.0
-        if kind == INTERVAL:
-            segment.z_upper[i] = segment.z_upper[i - 1]
-        i += 1
-    return i
+cdef inline const double* advance(const double* values, Py_ssize_t start) noexcept nogil:
+    return values + start if values != NULL else NULL
 
 
-cdef inline void clear(Rows* rows) noexcept nogil:
-    cdef int kind
-    for kind in range(ROW_KINDS):
-        rows.segments[kind].count = 0
+cdef Observations some_rows(const Observations* data, Py_ssize_t start, Py_ssize_t count) noexcept nogil:
+    cdef Observations part
+    part.count, part.lower, part.upper = count, data.lower + start, data.upper + start
+    part.entry, part.cutoff = advance(data.entry, start), advance(data.cutoff, start)
+    part.weight = advance(data.weight, start)
+    return part
 
 
 cdef bint classify_plain(const Observations* data, Table* table) noexcept nogil:
@@ -174,11 +140,6 @@ cdef int classify(const Observations* data, Table* table, Py_ssize_t* culprit) n
             frame.zeros += weight
     frame.size, frame.failed = size, failed
     return Reason.NO_REASON if size > 0.0 else Reason.EMPTY
-
-
-cdef inline bint is_irregular(const Table* table) noexcept nogil:
-    """Whether some rows are truncated, or neither exact nor right-censored."""
-    return table.frame.truncated or table.rows.segments[<int>LEFT].count or table.rows.segments[<int>INTERVAL].count
 
 
 cdef void take_logs(const Kernel* kernel, Table* table) noexcept nogil:
@@ -285,11 +246,8 @@ cdef void make_spacings(Table* table) noexcept nogil:
     append_range(table, previous, INFINITY, min(unit, 1.0))
 
 
-# A large sample is explored on about this many bins of each kind of row, and finished in full.
 cdef enum:
-    BINS = 400
     GRID = 20  # GRID ** 2 = BINS, for the two ends of an interval.
-    THIN_ABOVE = 2000
 
 
 cdef inline int bin_of(double z, double spread, int bins) noexcept nogil:

@@ -1,49 +1,36 @@
-# The global search. A plan lists a family's sub-models before it; each is searched once, and its
-# optima seed the families that contain it.
+from libc.math cimport INFINITY, exp, fabs
+from libc.string cimport memmove, memset
 
-cdef enum:
-    MAX_MODES = 16
-    FAR = -2
-
-# One term of a parent's link value: coefficient * factor * exp(exponent_weight * exponent + far_weight * far).
-# far is the log of a number that runs to infinity; the factor is a link value of the child, far or 1.
-cdef struct EmbeddingTerm:
-    int target, factor, exponent
-    double coefficient, exponent_weight, far_weight
-
-cdef struct Embedding:
-    int child, term_count
-    bint is_limit
-    bint is_scout  # The child only suggests starts. Its optimum may lie on the side of a spike, so it is no floor.
-    const EmbeddingTerm* terms
-
-cdef struct Node:
-    const Model* model
-    const Embedding* embeddings
-    int embedding_count, start_count
-    const double* unit_points
-    bint takes_zeros
-    double patience
-
-# What the search found for one node, best first.
-cdef struct Findings:
-    int count
-    bint saw_spike
-    Mode modes[MAX_MODES]
-
-cdef struct Search:
-    Climber c
-    Table full, coarse
-    const Node* nodes
-    int node_count
-    Findings* findings
-    double held[MAX_ENTRIES]
-    bint inverse_ready  # c.here is the best mode, and c.matrix its inverse information.
+from lifecore.engine.evaluator cimport Extent, Point, aim, copy_coordinates, evaluate
+from lifecore.engine.model cimport from_user, to_user
+from lifecore.engine.newton cimport CONVERGED, CUT_OFF, SPIKE, STALLED, Effort, Mode, climb, equip_climber
+from lifecore.engine.pool cimport Pool, take, take_doubles
+from lifecore.engine.starts cimport place_start
+from lifecore.interface cimport MAX_PARAMETERS
 
 # A limiting family is entered from e^NEAR, to see whether the interior is better, and stands
 # for itself at e^DISTANT, where the gap in log-likelihood is about 1e-13 an observation.
 cdef double NEAR = 2.5
 cdef double DISTANT = 29.0
+
+
+cdef int equip_findings(Findings* found, Pool* pool, int dimension) except -1:
+    cdef double* memory = take_doubles(pool, MAX_MODES * dimension)
+    cdef int i
+    found.count, found.saw_spike = 0, False
+    for i in range(MAX_MODES):
+        found.modes[i].w = memory + i * dimension
+    return 0
+
+
+cdef int equip_search(Search* s, Pool* pool, const Extent* extent, const Node* nodes, int node_count) except -1:
+    cdef int k
+    s.nodes, s.node_count, s.findings = nodes, node_count, <Findings*>take(pool, node_count * sizeof(Findings))
+    equip_climber(&s.c, pool, extent)
+    equip_findings(&s.rough, pool, extent.dimension)
+    for k in range(node_count):
+        equip_findings(&s.findings[k], pool, extent.dimension)
+    return 0
 
 
 cdef void embed(
@@ -81,15 +68,17 @@ cdef bint same_mode(const Mode* mode, const Point* point, int outcome, int p, do
 
 
 cdef void remove_mode(Findings* found, int index) noexcept nogil:
+    cdef Mode removed = found.modes[index]
     found.count -= 1
     memmove(&found.modes[index], &found.modes[index + 1], (found.count - index) * sizeof(Mode))
+    found.modes[found.count] = removed  # Its memory serves the next.
 
 
 cdef void note(Search* s, Findings* found, int outcome, bint polished) noexcept nogil:
     """Record where a climb ended."""
     cdef const Point* point = s.c.here
-    cdef Mode* mode
-    cdef int p = s.c.e.model.free, i
+    cdef double* vacant
+    cdef int p = s.c.e.dimension, i
     s.inverse_ready = False
     found.saw_spike |= outcome == SPIKE
     if outcome >= SPIKE:
@@ -105,11 +94,11 @@ cdef void note(Search* s, Findings* found, int outcome, bint polished) noexcept 
     if i == MAX_MODES:
         return
     found.count = min(found.count + 1, <int>MAX_MODES)
+    vacant = found.modes[found.count - 1].w
     memmove(&found.modes[i + 1], &found.modes[i], (found.count - 1 - i) * sizeof(Mode))
-    mode = &found.modes[i]
+    found.modes[i] = Mode(point.value, outcome, polished or outcome != STALLED, vacant)
     s.inverse_ready = i == 0 and outcome == CONVERGED
-    mode.value, mode.outcome, mode.polished = point.value, outcome, polished or outcome != STALLED
-    memcpy(mode.w, point.w, p * sizeof(double))
+    copy_coordinates(&s.c.e, vacant, point.w)
 
 
 cdef void explore(Search* s, int k, double bar) noexcept nogil:
@@ -140,7 +129,7 @@ cdef void polish(Search* s, int k) noexcept nogil:
         if found.modes[i].polished:
             i += 1
             continue
-        memcpy(s.c.here.w, found.modes[i].w, s.c.e.model.free * sizeof(double))
+        copy_coordinates(&s.c.e, s.c.here.w, found.modes[i].w)
         remove_mode(found, i)
         finish(s, k, found.modes[0].value if i > 0 else -INFINITY)
         i = 0
@@ -149,12 +138,14 @@ cdef void polish(Search* s, int k) noexcept nogil:
 cdef void refine(Search* s, int k) noexcept nogil:
     """Take the optima of the thinned sample to the full one."""
     cdef Findings* found = &s.findings[k]
-    cdef Findings rough = found[0]
+    cdef const Findings* rough = &s.rough
     cdef int i
-    s.c.e.table, found.count = &s.full, 0
+    s.rough, found[0] = found[0], s.rough
+    found.count, found.saw_spike = 0, rough.saw_spike
+    aim(&s.c.e, s.nodes[k].model, &s.full)
     for i in range(rough.count):
         if i == 0 or rough.modes[i].outcome == CONVERGED or rough.modes[i].value > rough.modes[0].value - 2.0:
-            memcpy(s.c.here.w, rough.modes[i].w, s.c.e.model.free * sizeof(double))
+            copy_coordinates(&s.c.e, s.c.here.w, rough.modes[i].w)
             finish(s, k, found.modes[0].value if found.count else -INFINITY)
 
 
@@ -188,13 +179,13 @@ cdef void search_node(Search* s, int k, const double* starts, int start_count, b
     cdef Findings* found = &s.findings[k]
     cdef bint thinned = s.coarse.frame.size > 0.0
     cdef double bar = -INFINITY
-    cdef int p = node.model.free, i, j
+    cdef int i, j
     found.count, found.saw_spike = 0, False
     if s.full.frame.zeros > 0.0 and not node.takes_zeros:
         return
-    s.c.e.model, s.c.e.table = node.model, &s.coarse if thinned else &s.full
+    aim(&s.c.e, node.model, &s.coarse if thinned else &s.full)
     for i in range(start_count):
-        memcpy(s.c.here.w, starts + i * p, p * sizeof(double))
+        copy_coordinates(&s.c.e, s.c.here.w, starts + i * s.c.e.dimension)
         explore(s, k, bar)
     for j in range(node.embedding_count):
         child = &s.findings[node.embeddings[j].child]
@@ -206,7 +197,7 @@ cdef void search_node(Search* s, int k, const double* starts, int start_count, b
             embed(s, k, &node.embeddings[j], &child.modes[i], NEAR, s.c.here.w)
             explore(s, k, bar)
     for i in range(node.start_count if spread_starts else 0):
-        place_start(&s.c, node.unit_points + i * p, i, s.c.here.w)
+        place_start(&s.c.e, node.unit_points + i * node.model.free, i, s.c.here.w)
         explore(s, k, bar)
     polish(s, k)
     if thinned:

@@ -1,47 +1,28 @@
-# One climb: trust-region Newton on the exact Hessian, and how it ended.
-#
+from libc.math cimport INFINITY, copysign, fabs, sqrt
+from libc.string cimport memcpy, memset
+
+from lifecore.engine.evaluator cimport Extent, Point, equip_evaluator, equip_point, evaluate, within_bounds
+from lifecore.engine.linalg cimport factorise, inner, invert, largest, solve, solve_lower
+from lifecore.engine.pool cimport Pool, take_doubles
+from lifecore.engine.spikes cimport is_spike
+
 # The factors were tuned for optima found per evaluation, on real and simulated samples;
 # benchmarks/search.py measures that. None is critical within a factor of two.
 
-cdef enum Outcome:
-    CONVERGED  # Newton's steps shrank to nothing at a positive-definite information.
-    LEVEL  # The gains vanished but the steps did not: a ridge, a bound or a flat direction.
-    STALLED  # Still gaining, too slowly to go on.
-    CUT_OFF  # A sub-model's optimum from which the family only climbs into a spike.
-    SPIKE
-    ABANDONED  # Hopeless, or bound for an optimum that is already known.
-    INVALID
-
-cdef struct Mode:
-    double value
-    int outcome
-    bint polished
-    double w[MAX_PARAMETERS]
-
-cdef struct Effort:
-    int iterations
-    double stall  # Stop when a window of iterations gains less than this for each observation.
-    double bar  # Stop when the climb will evidently end below this.
-    const Mode* known
-    int known_count
-
-cdef struct Step:
-    double gain, length, damping
-    bint newton  # It is the undamped step.
-    double move[MAX_PARAMETERS]
-
-cdef struct Climber:
-    Evaluator e
-    const char* cancelled
-    Point* here
-    Point* trial
-    Point* spare
-    Point points[3]
-    double matrix[MAX_ENTRIES]
-    double factor[MAX_ENTRIES]
-
 cdef enum:
     WINDOW = 5  # Iterations between looks at whether a climb is worth going on with.
+
+
+cdef int equip_climber(Climber* c, Pool* pool, const Extent* extent) except -1:
+    cdef int p = extent.dimension, i
+    equip_evaluator(&c.e, pool, extent)
+    for i in range(3):
+        equip_point(&c.points[i], pool, p)
+    c.here, c.trial, c.spare = &c.points[0], &c.points[1], &c.points[2]
+    c.step.move, c.correction.move, c.previous = take_doubles(pool, p), take_doubles(pool, p), take_doubles(pool, p)
+    c.quadratic = Quadratic(take_doubles(pool, p), take_doubles(pool, p * p), take_doubles(pool, p))
+    c.factor, c.covariance = take_doubles(pool, p * p), take_doubles(pool, p * p)
+    return 0
 
 
 cdef double model_gain(const Point* point, const double* move, int p) noexcept nogil:
@@ -57,24 +38,24 @@ cdef void trust_step(Climber* c, const Point* point, double radius, Step* step) 
 
     step.damping arrives as a first guess. A coordinate pressed against its bound stays there.
     """
-    cdef const Model* model = c.e.model
-    cdef double gradient[MAX_PARAMETERS]
-    cdef double lower[MAX_PARAMETERS]
+    cdef double* gradient = c.quadratic.gradient
+    cdef double* matrix = c.quadratic.information
+    cdef double* lower = c.quadratic.half_solved
     cdef double low = 0.0, high, damping = 0.0, guess = step.damping, length, slope
     cdef bint pressed = False, solved = False
-    cdef int p = model.free, i, j, attempt
-    memcpy(c.matrix, point.information, p * p * sizeof(double))
+    cdef int p = c.e.dimension, i, j, attempt
+    memcpy(matrix, point.information, p * p * sizeof(double))
     for i in range(p):
         gradient[i] = point.gradient[i]
-        if confine(model, &c.e.table.frame, i, point.w[i] + copysign(1.0, gradient[i])) == point.w[i]:
+        if within_bounds(&c.e, i, point.w[i] + copysign(1.0, gradient[i])) == point.w[i]:
             for j in range(p):
-                c.matrix[i * p + j] = c.matrix[j * p + i] = 0.0
-            c.matrix[i * p + i], gradient[i], pressed = 1.0, 0.0, True
-        low = max(low, -c.matrix[i * p + i])
-    high = sqrt(inner(gradient, gradient, p)) / radius + p * largest(c.matrix, p * p) + 1e-300
+                matrix[i * p + j] = matrix[j * p + i] = 0.0
+            matrix[i * p + i], gradient[i], pressed = 1.0, 0.0, True
+        low = max(low, -matrix[i * p + i])
+    high = sqrt(inner(gradient, gradient, p)) / radius + p * largest(matrix, p * p) + 1e-300
     step.newton = False
     for attempt in range(40):
-        if factorise(c.matrix, damping, c.factor, p):
+        if factorise(matrix, damping, c.factor, p):
             solve(c.factor, gradient, step.move, p)
             length = sqrt(inner(step.move, step.move, p))
             step.length, step.damping, solved = length, damping, True
@@ -104,18 +85,19 @@ cdef void trust_step(Climber* c, const Point* point, double radius, Step* step) 
 
 cdef bint try_move(Climber* c, const Point* origin, const double* move, Point* target) noexcept nogil:
     cdef int i
-    for i in range(c.e.model.free):
-        target.w[i] = confine(c.e.model, &c.e.table.frame, i, origin.w[i] + move[i])
+    for i in range(c.e.dimension):
+        target.w[i] = within_bounds(&c.e, i, origin.w[i] + move[i])
     return evaluate(&c.e, target, True)
 
 
 cdef bint well_determined(Climber* c) noexcept nogil:
-    """Whether the information stands clear of rounding noise. Leaves its inverse in c.matrix."""
-    cdef int p = c.e.model.free, i
-    if not invert(c.here.information, c.matrix, c.factor, p):
+    """Whether the information stands clear of rounding noise. Leaves its inverse in c.covariance."""
+    cdef double floor = 2e-8 * c.e.table.frame.size
+    cdef int p = c.e.dimension, i
+    if not invert(c.here.information, c.covariance, c.factor, p):
         return False
     for i in range(p):
-        if c.matrix[i * (p + 1)] * max(2e-8 * c.e.table.frame.size, 1e-12 * c.here.information[i * (p + 1)]) > 1.0:
+        if c.covariance[i * (p + 1)] * max(floor, 1e-12 * c.here.information[i * (p + 1)]) > 1.0:
             return False
     return True
 
@@ -129,7 +111,7 @@ cdef bint heads_for_known(const Climber* c, const Step* step, const Effort* effo
         mode = &effort.known[k]
         if mode.outcome == CONVERGED and fabs(c.here.value + step.gain - mode.value) < 0.3 * step.gain + 1e-9:
             miss = 0.0
-            for i in range(c.e.model.free):
+            for i in range(c.e.dimension):
                 miss += (c.here.w[i] + step.move[i] - mode.w[i]) ** 2
             if miss < min(0.04, 0.25 * step.length * step.length + 1e-8):
                 return True
@@ -138,10 +120,11 @@ cdef bint heads_for_known(const Climber* c, const Step* step, const Effort* effo
 
 cdef int climb(Climber* c, const Effort* effort) noexcept nogil:
     """Climb from c.here.w, leave the end in c.here, and return the Outcome."""
-    cdef Step step, correction
-    cdef double previous[MAX_PARAMETERS]
+    cdef Step* step = &c.step
+    cdef Step* correction = &c.correction
+    cdef double* previous = c.previous
     cdef double size = c.e.table.frame.size, radius = 1.0, boost = 0.0, marker, gained, along
-    cdef int p = c.e.model.free, outcome = STALLED, quiet = 0, iteration, i
+    cdef int p = c.e.dimension, outcome = STALLED, quiet = 0, iteration, i
     if not evaluate(&c.e, c.here, True):
         return INVALID
     marker = c.here.value
@@ -149,7 +132,7 @@ cdef int climb(Climber* c, const Effort* effort) noexcept nogil:
     for iteration in range(1, effort.iterations + 1):
         if c.cancelled[0]:
             return ABANDONED
-        trust_step(c, c.here, radius, &step)
+        trust_step(c, c.here, radius, step)
         if step.newton and step.length < 1e-6 and step.gain < 1e-11 * size:
             for i in range(p):
                 c.here.w[i] += step.move[i]
@@ -158,7 +141,7 @@ cdef int climb(Climber* c, const Effort* effort) noexcept nogil:
                 return CONVERGED
             outcome = LEVEL
             break
-        if step.newton and heads_for_known(c, &step, effort):
+        if step.newton and heads_for_known(c, step, effort):
             return ABANDONED
         quiet = quiet + 1 if step.gain < 1e-11 * size + c.here.noise else 0
         if quiet > (3 if step.newton and step.length < 0.1 else 1):
@@ -175,7 +158,7 @@ cdef int climb(Climber* c, const Effort* effort) noexcept nogil:
 
         # A step along a curved valley climbs its wall. Come down the wall before judging the step.
         if gained < 0.25 * step.gain and c.trial.value > -INFINITY and p > 1:
-            trust_step(c, c.trial, 0.1 * step.length, &correction)
+            trust_step(c, c.trial, 0.1 * step.length, correction)
             if gained + correction.gain > 0.3 * step.gain:
                 try_move(c, c.trial, correction.move, c.spare)
                 if c.spare.value > c.trial.value:

@@ -1,0 +1,54 @@
+from cpython.buffer cimport PyBUF_C_CONTIGUOUS, PyBUF_FORMAT, PyBUF_WRITABLE, PyBuffer_Release, PyObject_GetBuffer
+from libc.string cimport memcpy, strchr
+
+from lifecore.engine.evaluator cimport Point
+from lifecore.engine.rows cimport Observations
+
+import numpy as np
+
+
+cdef void* address(object array, Py_ssize_t count, bytes codes, size_t itemsize, int flags) except? NULL:
+    cdef Py_buffer view
+    PyObject_GetBuffer(array, &view, PyBUF_C_CONTIGUOUS | PyBUF_FORMAT | flags)
+    cdef const char* code = view.format + (view.format[0] in b"@=<")
+    cdef bint usable = view.itemsize == itemsize and strchr(codes, code[0]) != NULL
+    cdef void* memory = view.buf
+    cdef Py_ssize_t length = view.len // view.itemsize
+    PyBuffer_Release(&view)
+    if not usable:
+        raise ValueError(f"an array of {array.dtype} is not of the type that the engine reads")
+    if length != count:
+        raise ValueError(f"an array has {length} values, not {count}")
+    return memory
+
+
+cdef const double* readable(object array, Py_ssize_t count) except? NULL:
+    """NULL for None."""
+    return NULL if array is None else <const double*>address(array, count, b"d", sizeof(double), 0)
+
+
+cdef double* writable(object array, Py_ssize_t count) except? NULL:
+    return <double*>address(array, count, b"d", sizeof(double), PyBUF_WRITABLE)
+
+
+cdef const Py_ssize_t* indices(object array, Py_ssize_t count) except? NULL:
+    return <const Py_ssize_t*>address(array, count, b"lqn", sizeof(Py_ssize_t), 0)
+
+
+cdef Observations observations(object columns) except *:
+    """From a Columns record."""
+    cdef Py_ssize_t count = len(columns.lower)
+    return Observations(
+        count, readable(columns.lower, count), readable(columns.upper, count), readable(columns.entry, count),
+        readable(columns.cutoff, count), readable(columns.weights, count),
+    )
+
+
+cdef object to_array(const double* values, Py_ssize_t count):
+    result = np.empty(count)
+    memcpy(writable(result, count), values, count * sizeof(double))
+    return result
+
+
+cdef tuple derivatives(const Point* point, int p):
+    return to_array(point.gradient, p), to_array(point.information, p * p).reshape(p, p)

@@ -1,0 +1,93 @@
+from libc.math cimport INFINITY, exp, fabs, isfinite
+from libc.string cimport memset
+
+from lifecore.codes cimport Op
+from lifecore.engine.cpu cimport active_kernel
+from lifecore.engine.model cimport MAX_TERMS, Links, Model, to_constants, to_links
+from lifecore.engine.pool cimport Pool, take, take_doubles
+from lifecore.interface cimport Chain, Totals
+
+
+cdef int equip_point(Point* point, Pool* pool, int dimension) except -1:
+    point.w, point.gradient = take_doubles(pool, dimension), take_doubles(pool, dimension)
+    point.information = take_doubles(pool, dimension * dimension)
+    return 0
+
+
+cdef int equip_evaluator(Evaluator* e, Pool* pool, const Extent* extent) except -1:
+    e.kernel, e.evaluations = active_kernel(), 0
+    e.workspace = take(pool, e.kernel.workspace_size(extent.stages, extent.constants))
+    e.kernel.prepare(e.workspace)
+    e.constants, e.gradient = take_doubles(pool, extent.constants), take_doubles(pool, extent.constants)
+    e.hessian = take_doubles(pool, extent.constants * extent.constants)
+    return 0
+
+
+cdef Totals open_totals(Evaluator* e, bint derive) noexcept nogil:
+    cdef int q = e.model.program.constants
+    cdef Totals totals = Totals(0.0, 0.0, NULL, e.hessian)
+    if derive:
+        totals.gradient = e.gradient
+        memset(e.gradient, 0, q * sizeof(double))
+        memset(e.hessian, 0, q * q * sizeof(double))
+    return totals
+
+
+cdef void pull_back(const Evaluator* e, const Links* links, int p, Point* point) noexcept nogil:
+    """The chain rule, from derivatives in the constants to the gradient and information in p coordinates."""
+    cdef const Model* model = e.model
+    cdef double slopes[MAX_TERMS]
+    cdef int slots[MAX_TERMS]
+    cdef int constants[MAX_TERMS]
+    cdef int q = model.program.constants, count = 0, k, j, c, i
+    cdef double factor, entry
+    memset(point.gradient, 0, p * sizeof(double))
+    memset(point.information, 0, p * p * sizeof(double))
+    for k in range(model.term_count):  # Terms come in the order of their constants.
+        c, i = model.terms[k].constant, model.terms[k].parameter
+        if links.slot[i] < 0:
+            continue
+        factor = model.terms[k].coefficient * (e.constants[c] if model.exp_sign[c] != 0.0 else 1.0)
+        slopes[count], slots[count], constants[count] = factor * links.first[i], links.slot[i], c
+        point.gradient[slots[count]] += slopes[count] * e.gradient[c]
+        point.information[slots[count] * (p + 1)] -= factor * links.second[i] * e.gradient[c]
+        for j in range(count + 1):
+            entry = slopes[j] * slopes[count] * e.hessian[constants[j] * q + c]
+            if constants[j] == c and model.exp_sign[c] != 0.0:
+                entry += slopes[j] * model.terms[k].coefficient * links.first[i] * e.gradient[c]
+            point.information[slots[j] * p + slots[count]] -= entry
+            if j < count:
+                point.information[slots[count] * p + slots[j]] -= entry
+        count += 1
+
+
+cdef void load_constants(Evaluator* e, const double* w, Links* links) noexcept nogil:
+    to_links(e.model, &e.table.frame, w, links)
+    to_constants(e.model, links.value, e.constants)
+
+
+cdef bint evaluate(Evaluator* e, Point* point, bint derive) noexcept nogil:
+    """Fill in the point at its w. False, and a value of -inf, where the result cannot be trusted."""
+    cdef Totals totals = open_totals(e, derive)
+    cdef Links links
+    cdef const Chain* tail = &e.model.program.tail
+    cdef const double* shapes
+    cdef double check = 0.0
+    cdef int p = e.dimension, i
+    load_constants(e, point.w, &links)
+    e.kernel.loglik(&e.model.program, e.constants, &e.table.rows, &totals, e.workspace)
+    e.evaluations += 1
+    for i in range(tail.length):
+        if tail.stages[i].op == Op.BETA:  # With both shapes large, its log density is a difference of terms that size.
+            shapes = e.constants + tail.stages[i].constant
+            totals.magnitude += 0.01 * e.table.frame.size * exp(min(shapes[0], shapes[1]))
+    point.value, point.noise = totals.value, 1e-15 * totals.magnitude
+    if derive:
+        pull_back(e, &links, p, point)
+        for i in range(p):
+            check += point.gradient[i] * point.gradient[i] + fabs(point.information[i * (p + 1)])
+    # Under truncation two huge terms can cancel to anything, and a search would climb the noise.
+    if isfinite(check + totals.value) and totals.magnitude < 1e6 * (fabs(totals.value) + e.table.frame.size):
+        return True
+    point.value = -INFINITY
+    return False

@@ -1,0 +1,79 @@
+# A sample turned into the kernel's rows: checked, sorted by kind, and on standardised log time.
+
+from lifecore.interface cimport INTERVAL, LANES, LEFT, ROW_KINDS, Kernel, Rows, Segment
+
+cdef extern from *:
+    """
+    #define LOG_ZERO (-200.0)
+    """
+    # A failure at zero stands this far below the centre, where a finite density has reached its limit.
+    const double LOG_ZERO
+
+# A large sample is explored on about this many bins of each kind of row, and finished in full.
+cdef enum:
+    BINS = 400
+    THIN_ABOVE = 2000
+
+# A lifetime lies in (lower, upper], or equals both. The last three may be NULL. A NaN upper end
+# stands for an event code that could not be read.
+cdef struct Observations:
+    Py_ssize_t count
+    const double* lower
+    const double* upper
+    const double* entry
+    const double* cutoff
+    const double* weight
+
+# Where the failures lie. Rows hold log x - centre.
+cdef struct Frame:
+    double centre, spread, log_spread
+    double size  # The total weight.
+    double failed  # The weight of all but the right-censored rows.
+    double zeros  # The weight of failures at time zero.
+    bint truncated
+    bint lone  # All failures are at one time.
+    double constant  # Added to the kernel's total, it gives the log-likelihood on the user's times.
+
+cdef struct Table:
+    Rows rows
+    Frame frame
+    Py_ssize_t capacity
+    double* memory
+
+cdef bint reserve(Table* table, Py_ssize_t count) noexcept nogil
+cdef Observations some_rows(const Observations* data, Py_ssize_t start, Py_ssize_t count) noexcept nogil
+cdef int classify(const Observations* data, Table* table, Py_ssize_t* culprit) noexcept nogil
+cdef void take_logs(const Kernel* kernel, Table* table) noexcept nogil
+cdef void add_zeros(Table* table) noexcept nogil
+cdef void standardise(const Kernel* kernel, Table* table) noexcept nogil
+cdef void make_spacings(Table* table) noexcept nogil
+cdef void thin(const Table* table, Table* coarse) noexcept nogil
+
+
+cdef inline void append(Segment* segment, double z, double weight) noexcept nogil:
+    segment.z[segment.count] = z
+    segment.weight[segment.count] = weight
+    segment.count += 1
+
+
+cdef inline Py_ssize_t pad(Rows* rows, int kind) noexcept nogil:
+    """Repeat the last row with no weight up to a multiple of LANES, which is returned."""
+    cdef Segment* segment = &rows.segments[kind]
+    cdef Py_ssize_t i = segment.count
+    while i % LANES:
+        segment.z[i], segment.weight[i] = segment.z[i - 1], 0.0
+        if kind == INTERVAL:
+            segment.z_upper[i] = segment.z_upper[i - 1]
+        i += 1
+    return i
+
+
+cdef inline void clear(Rows* rows) noexcept nogil:
+    cdef int kind
+    for kind in range(ROW_KINDS):
+        rows.segments[kind].count = 0
+
+
+cdef inline bint is_irregular(const Table* table) noexcept nogil:
+    """Whether some rows are truncated, or neither exact nor right-censored."""
+    return table.frame.truncated or table.rows.segments[<int>LEFT].count or table.rows.segments[<int>INTERVAL].count
