@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import warnings
 from collections.abc import Mapping
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 from numpy.typing import ArrayLike
@@ -43,6 +44,21 @@ class Fit(Estimate):
     >>> fit.status, round(fit.loglik, 3)
     ('regular', -230.541)
     """
+
+    @cached_property
+    def cautions(self) -> dict[str, str]:
+        """Why the fit may mislead, whatever its status: a sentence by code, and empty if there is nothing to say.
+
+        The codes are cliff, weak, few_failures, ties and unit. They are worked out when first asked for.
+
+        Examples
+        --------
+        >>> list(ld.fit("weibull", [5, 6, 8, 11, 15, 22]).cautions)
+        ['few_failures']
+        """
+        from pylifedist.inference.cautions import cautions
+
+        return cautions(self)
 
     def confint(self, level: float = 0.95, method: str = "wald", *, reps: int = 999, rng: Rng = None) -> pd.DataFrame:
         """Confidence intervals for the parameters, in columns lower and upper.

@@ -6,10 +6,31 @@ import math
 
 import numpy as np
 
+from lifecore import Column, Fitter, Method, Plan
+from lifecore.records import NodeSpec
+from pylifedist.arguments import Floats
 from pylifedist.fitting.estimate import Estimate
 from pylifedist.fitting.plan import Model, plan_search
 from pylifedist.fitting.single import run
 from pylifedist.inference.wald import normal_quantile
+from pylifedist.models.chain_law import ChainLaw
+
+
+def best_law(fit: Estimate) -> ChainLaw:
+    """The law of `fit.dist`, which takes many times as long to build."""
+    structure = fit.family.structure
+    return ChainLaw(structure, np.array([*fit.optima[0].links, *structure.pinned.values()]))
+
+
+def climb_slice(fit: Estimate, name: str, start: Floats) -> tuple[float, Floats]:
+    """One climb with a parameter held where it starts: the log-likelihood reached, and the link values there."""
+    model = fit.model
+    compiled = model.family.structure.compile({**model.held, name: start[model.names.index(name)]})
+    node = NodeSpec(compiled, np.full((1, model.rank - 1), 0.5), 1, 1.0, model.takes_zeros, [])
+    fitter = Fitter(Plan([node], Method.MLE))
+    fitter.load(fit.sample.rows)
+    record = fitter.search(fitter.working(start)[None], False)
+    return float(record[Column.LOGLIK]), record[Column.HEADER :][: len(start)]
 
 
 class Profile:
@@ -22,10 +43,12 @@ class Profile:
     def __init__(self, fit: Estimate, name: str) -> None:
         if fit.method == "mps":
             raise ValueError("a profile likelihood needs a maximum-likelihood fit, not method 'mps'")
+        if not fit.has_estimate:
+            raise ValueError(f"this {fit.status} fit has no profile. {fit.message}")
         position = fit.family.parameters.index(name)
-        self.fit, self.name, self.centre = fit, name, float(fit.dist.law.links[position])
+        self.fit, self.name, self.centre = fit, name, float(best_law(fit).links[position])
         self.error = math.sqrt(fit.optima[0].covariance[position, position])
-        self.starts = {self.centre: fit.dist.law.links}
+        self.starts = {self.centre: best_law(fit).links}
 
     def __call__(self, link: float) -> float:
         model = Model(self.fit.family, tuple(sorted([*self.fit.model.fixed, (self.name, link)])))
@@ -40,6 +63,24 @@ class Profile:
     def interval(self, level: float) -> tuple[float, float]:
         """The nearest link value on each side at which the profile has fallen enough, or an infinity."""
         return self._end(-1, normal_quantile(level)), self._end(1, normal_quantile(level))
+
+    def open_side(self, level: float) -> int:
+        """A side, -1 or 1, on which the fit's own ridge never falls enough; 0 if there is none."""
+        fit, limit = self.fit, normal_quantile(level) ** 2 / 2
+        position, count = fit.model.names.index(self.name), len(fit.model.names)
+        for side in (-1, 1):
+            links, slope = best_law(fit).links.copy(), fit.optima[0].covariance[position] / self.error**2
+            step = side * min(2.5 * self.error, 4 + abs(self.centre))
+            for _ in range(4):
+                start = links.copy()
+                start[:count] += step * slope
+                point = climb_slice(fit, self.name, start)
+                if not fit.loglik - point[0] < limit:
+                    break
+                links, slope, step = point[1], (point[1] - links)[:count] / step, 1.5 * step
+            else:
+                return side
+        return 0
 
     def _end(self, side: int, z: float) -> float:
         from scipy.optimize import brentq
