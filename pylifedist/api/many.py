@@ -41,7 +41,7 @@ def fit_many(
 
     Parameters
     ----------
-    samples : 2-D array, list, dict, or a pandas or Dask DataFrame
+    samples : 2-D array, list, dict, or a pandas, polars, Arrow or Dask table
         A row or an item for each sample, or a long table. Items are arrays of times or Samples.
     event, upper, entry, cutoff, weights
         As for `Sample`, in the same form as `samples`, or names of the table's columns. With

@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pylifedist.batch.samples import check_columns
+from pylifedist.batch.samples import table_keys
+from pylifedist.data.frames import check_names
 
 
 def is_lazy(samples: object) -> bool:
@@ -33,7 +34,8 @@ def map_groups(function: Any, frame: Any, by: Any, roles: Mapping[str, Any], *ar
 
     A shuffle loses the order of rows, and with it the last bits of a sum, so they are numbered first.
     """
-    keys = check_columns(frame.columns, by, roles)
+    keys = table_keys(by, roles)
+    check_names(frame.columns, [*keys, *roles.values()])
     needed = frame[list(dict.fromkeys([*keys, *roles.values()]))]
 
     def call(partition: pd.DataFrame) -> pd.DataFrame:

@@ -6,8 +6,8 @@ Values are not checked here: the engine marks a bad sample as failed, and goes o
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Hashable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -15,7 +15,8 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from lifecore.records import Columns
-from pylifedist.arguments import Floats, check_choice
+from pylifedist.arguments import Floats
+from pylifedist.data.frames import as_frame, group_rows, is_table, key_names
 from pylifedist.data.sample import Sample, as_sample, is_censored_data
 
 Offsets = NDArray[np.intp]
@@ -47,7 +48,8 @@ def _floats(values: Any) -> Floats:
         raise ValueError(f"times must be real numbers, got {array.dtype}; divide durations by a unit of time")
     if array.dtype.kind not in "biuf":
         numbers = (
-            v if hasattr(v, "__float__") and not isinstance(v, str) else np.nan for v in np.array(values, object).flat
+            v if hasattr(v, "__float__") and not isinstance(v, str | np.timedelta64 | np.datetime64) else np.nan
+            for v in np.array(values, object).flat
         )
         return np.fromiter(numbers, float, array.size)
     return np.ascontiguousarray(array, dtype=float).reshape(-1)
@@ -117,30 +119,26 @@ class Ragged(Samples):
         return _to_columns((self if self.order is None else self.part(0, len(self))).arrays), self.offsets
 
 
-def _from_frame(frame: pd.DataFrame, by: Any, names: Mapping[str, Any]) -> tuple[Samples, pd.Index]:
-    keys = check_columns(frame.columns, by, names)
-    groups = frame.groupby(keys[0] if len(keys) == 1 else keys, sort=True, dropna=False, observed=True)
-    sizes, codes = groups.size(), groups.ngroup().to_numpy()
-    samples = Ragged(
-        {role: frame[name].to_numpy() for role, name in names.items()},
-        np.concatenate([[0], np.cumsum(sizes.to_numpy())]).astype(np.intp),
-    )
-    if (codes[1:] < codes[:-1]).any():
-        samples = replace(samples, order=np.argsort(codes, kind="stable"))
-    return samples, sizes.index
+def _values(column: pd.Series) -> NDArray[Any]:
+    """Numbers with nulls become floats at once, and not by way of objects."""
+    if not isinstance(column.dtype, np.dtype) and column.dtype.kind in "biuf":
+        return column.to_numpy(float, na_value=np.nan)
+    return column.to_numpy()
 
 
-def check_columns(columns: Iterable[Hashable], by: Any, names: Mapping[str, Any]) -> list[Hashable]:
-    """Check the column names given for a long table, and return its keys as a list."""
+def _from_table(table: Any, by: Any, names: Mapping[str, Any]) -> tuple[Samples, pd.Index]:
+    keys = table_keys(by, names)
+    frame = as_frame(table, [*keys, *names.values()])
+    groups = group_rows(frame, keys)
+    arrays = {role: _values(frame[name]) for role, name in names.items()}
+    return Ragged(arrays, groups.offsets, groups.order), groups.labels
+
+
+def table_keys(by: Any, names: Mapping[str, Any]) -> list[Hashable]:
+    """The keys of a long table, as a list."""
     if by is None or "time" not in names:
         raise ValueError("a DataFrame needs by= and time= to name its columns; for a row per sample, pass .to_numpy()")
-    keys, known = list(by) if isinstance(by, list | tuple) else [by], list(columns)
-    for name in [*keys, *names.values()]:
-        if not isinstance(name, Hashable):
-            raise ValueError(f"with a DataFrame, give the names of its columns, not a {type(name).__name__}")
-        if name not in known:
-            check_choice("column", name, [str(column) for column in known])
-    return keys
+    return key_names(by)
 
 
 def _from_list(samples: Sequence[Any], extras: Mapping[str, Any]) -> Samples:
@@ -178,8 +176,8 @@ def gather(samples: Any, by: Any, roles: Mapping[str, Any]) -> tuple[Samples, pd
     """The samples and their labels. `roles` holds the time, event, upper, entry, cutoff and weights given."""
     if "event" in roles and "upper" in roles:
         raise ValueError("give event or upper, not both")
-    if isinstance(samples, pd.DataFrame):
-        return _from_frame(samples, by, roles)
+    if is_table(samples):
+        return _from_table(samples, by, roles)
     if by is not None or "time" in roles:
         raise ValueError(f"by= and time= name the columns of a DataFrame, got {type(samples).__name__}")
     if isinstance(samples, np.ndarray) and samples.dtype != object:
