@@ -5,6 +5,8 @@ from __future__ import annotations
 import os
 import sys
 from argparse import Namespace
+from collections.abc import Sequence
+from dataclasses import dataclass
 
 import pylifedist as ld
 from pylifedist.cli.printing import say
@@ -25,7 +27,24 @@ def read_file(args: Namespace, by: list[str]) -> tuple[Reading, list[str]]:
     return read(args.file, options), options.notes
 
 
+@dataclass(frozen=True)
+class Input:
+    """A command's data, and how they were read."""
+
+    sample: ld.Sample
+    notes: Sequence[str]
+    doubts: Sequence[str] = ()
+    """What may have been misread, each a sentence with its remedy."""
+    time_label: str | None = None
+    """What the times are called, with their unit if it is known: a label for an axis."""
+
+
 def load_sample(args: Namespace) -> tuple[ld.Sample, list[str]]:
+    data = load_input(args)
+    return data.sample, [*data.notes, *data.doubts]
+
+
+def load_input(args: Namespace) -> Input:
     """The sample, after saying how it was read. A file wins over a data set of the same name."""
     if args.file in ld.datasets.names() and not os.path.isfile(args.file):
         sample, notes = ld.datasets.load(args.file), [ld.datasets.describe(args.file)]
@@ -38,7 +57,7 @@ def load_sample(args: Namespace) -> tuple[ld.Sample, list[str]]:
     for note in notes:
         say(f"  {note}", stream, "  ")
     print(file=stream)
-    return sample, notes
+    return Input(sample, notes)
 
 
 def check_target(args: Namespace, path: str | None) -> None:
