@@ -3,12 +3,9 @@
 from __future__ import annotations
 
 import os
-import sys
 import threading
 import time
-from collections.abc import Callable, Iterator
 from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
-from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import islice
 from typing import Any
@@ -19,6 +16,7 @@ from lifecore import Column, Fitter
 from pylifedist.arguments import Floats, check_count, require
 from pylifedist.batch.samples import Samples
 from pylifedist.fitting.plan import Search
+from pylifedist.progress import Advance, progress
 
 # A thread's chunks grow until they take this long, or hold this many rows, which still fit in cache.
 _CHUNK_SECONDS = 0.02
@@ -53,7 +51,7 @@ def run(job: Job, samples: Samples, threads: int | None = None, client: Any = No
     # By column, as the table will read it: that work falls to one thread, and so limits what more threads gain.
     out = np.empty((len(samples), job.width), order="F")
     if len(samples):
-        with _progress(len(samples), job.planned.model.family.name) as advance:
+        with progress(len(samples), job.planned.model.family.name) as advance:
             if client is None:
                 _run_on_threads(job, samples, out, threads or _usable_cores(), advance)
             else:
@@ -65,20 +63,7 @@ def _usable_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-@contextmanager
-def _progress(total: int, label: str) -> Iterator[Callable[[int], object]]:
-    """A bar that appears after a second, if someone is there to see it."""
-    watched = "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
-    if not watched or threading.current_thread() is not threading.main_thread():
-        yield lambda count: None
-        return
-    from tqdm import tqdm
-
-    with tqdm(total=total, desc=label, unit=" fits", unit_scale=True, delay=1.0, leave=False) as bar:
-        yield bar.update
-
-
-def _run_on_threads(job: Job, samples: Samples, out: Floats, threads: int, advance: Callable[[int], object]) -> None:
+def _run_on_threads(job: Job, samples: Samples, out: Floats, threads: int, advance: Advance) -> None:
     """The calling thread only waits, so that it is free to take Ctrl-C."""
     total, lock = len(samples), threading.Lock()
     fitters = [Fitter(job.planned.plan) for _ in range(min(threads, total))]
@@ -116,7 +101,7 @@ def _run_on_threads(job: Job, samples: Samples, out: Floats, threads: int, advan
                 fitter.cancel()
 
 
-def _run_on_cluster(job: Job, samples: Samples, out: Floats, client: Any, advance: Callable[[int], object]) -> None:
+def _run_on_cluster(job: Job, samples: Samples, out: Floats, client: Any, advance: Advance) -> None:
     """Chunks travel inside their tasks, so the scheduler can rerun those of a worker that dies."""
     distributed = require("distributed", "dask", "client=")
     slots, total = max(1, sum(client.nthreads().values())), len(samples)
