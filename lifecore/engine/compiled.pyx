@@ -1,4 +1,4 @@
-from libc.math cimport isnan
+from libc.math cimport fabs, isnan
 from libc.stdlib cimport free
 
 from lifecore.codes cimport Reason, Role
@@ -29,6 +29,22 @@ cdef int read_chain(Chain* chain, object stages) except -1:
         chain.stages[k] = Stage(stage.op, stage.arity, constant)
         constant += stage.arity
     return constant
+
+
+cdef void widen_bounds(Model* model) noexcept:
+    """A pure number that is fixed far out takes others with it, past where a free search would stop."""
+    cdef Parameter* parameter
+    cdef double reach = 0.0
+    cdef int i
+    for i in range(model.size):
+        parameter = &model.parameters[i]
+        if parameter.slot < 0 and parameter.unit == 0.0 and fabs(parameter.fixed) < 1e299:
+            reach = max(reach, 2.0 * (fabs(parameter.fixed) - 10.0))
+    for i in range(model.size):
+        parameter = &model.parameters[i]
+        if parameter.knee == 0.0 and parameter.ceiling - parameter.floor < 200.0:  # Wider ones are a float's limits.
+            parameter.floor -= min(reach, 0.5 * fabs(parameter.floor))
+            parameter.ceiling += min(reach, 0.5 * fabs(parameter.ceiling))
 
 
 cdef enum:
@@ -74,6 +90,7 @@ cdef class CompiledModel:
                 model.has_scale &= parameter.unit == 0.0
                 stretch_fixed |= parameter.stretch != 0.0
         model.has_power &= model.has_scale and not stretch_fixed
+        widen_bounds(model)
         self.extent = Extent(stages, len(constants), model.free, model.size)
 
     def evaluate(self, int function, links, x):

@@ -122,7 +122,7 @@ cdef double run_em(Search* s, Em* em, double* w, int cycles) noexcept nogil:
         reached = leave_unit_tilt(s, em, twice, reached)
         if not reached >= value:  # Only rounding can lower it.
             break
-        quiet = quiet + 1 if reached - value < 1e-14 * s.full.frame.size else 0
+        quiet = quiet + 1 if reached - value < 1e-14 * s.full.frame.evidence else 0
         memcpy(w, twice, p * sizeof(double))
         value = em.trace[em.cycles] = reached
         em.cycles += 1
@@ -156,7 +156,7 @@ cdef bint fit_by_em(Search* s, Em* em, const double* start) noexcept nogil:
             if i < 2 and slot >= 0:
                 w[slot] = copysign(0.7, mode.w[slot] if i == 0 else -mode.w[slot])
         value = run_em(s, em, w, MAX_CYCLES if mode.outcome == CONVERGED else MAX_CYCLES // 20)
-        if mode.outcome == CONVERGED and value > mode.value - 1e-9 * s.full.frame.size:
+        if mode.outcome == CONVERGED and value > mode.value - 1e-9 * s.full.frame.evidence:
             mode.value = value
             memcpy(mode.w, w, p * sizeof(double))
             return True

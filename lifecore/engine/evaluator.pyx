@@ -80,14 +80,14 @@ cdef bint evaluate(Evaluator* e, Point* point, bint derive) noexcept nogil:
     for i in range(tail.length):
         if tail.stages[i].op == Op.BETA:  # With both shapes large, its log density is a difference of terms that size.
             shapes = e.constants + tail.stages[i].constant
-            totals.magnitude += 0.01 * e.table.frame.size * exp(min(shapes[0], shapes[1]))
+            totals.magnitude += 0.01 * e.table.frame.evidence * exp(min(shapes[0], shapes[1]))
     point.value, point.noise = totals.value, 1e-15 * totals.magnitude
     if derive:
         pull_back(e, &links, p, point)
         for i in range(p):
             check += point.gradient[i] * point.gradient[i] + fabs(point.information[i * (p + 1)])
     # Under truncation two huge terms can cancel to anything, and a search would climb the noise.
-    if isfinite(check + totals.value) and totals.magnitude < 1e6 * (fabs(totals.value) + e.table.frame.size):
+    if isfinite(check + totals.value) and totals.magnitude < 1e6 * (fabs(totals.value) + e.table.frame.evidence):
         return True
     point.value = -INFINITY
     return False

@@ -20,7 +20,7 @@ cdef struct Mode:
 
 cdef struct Effort:
     int iterations
-    double stall  # Stop when a window of iterations gains less than this for each observation.
+    double stall  # Stop when a window of iterations gains less than this for each unit of evidence.
     double bar  # Stop when the climb will evidently end below this.
     const Mode* known
     int known_count

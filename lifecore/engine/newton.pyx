@@ -73,7 +73,7 @@ cdef void trust_step(Climber* c, const Point* point, double radius, Step* step) 
             damping += (length - radius) / radius * length * length / slope
         else:
             # The floor keeps rounding noise from driving long steps along a flat direction.
-            low = max(low, damping, 1e-13 * c.e.table.frame.size)
+            low = max(low, damping, 1e-13 * c.e.table.frame.evidence)
             damping = guess if attempt == 0 else 4.0 * damping if not solved and attempt < 4 else 0.0
         if not low < damping < high:
             damping = sqrt(max(low, 1e-9 * high) * high)
@@ -92,7 +92,7 @@ cdef bint try_move(Climber* c, const Point* origin, const double* move, Point* t
 
 cdef bint well_determined(Climber* c) noexcept nogil:
     """Whether the information stands clear of rounding noise. Leaves its inverse in c.covariance."""
-    cdef double floor = 2e-8 * c.e.table.frame.size
+    cdef double floor = 2e-8 * c.e.table.frame.evidence
     cdef int p = c.e.dimension, i
     if not invert(c.here.information, c.covariance, c.factor, p):
         return False
@@ -123,7 +123,7 @@ cdef int climb(Climber* c, const Effort* effort) noexcept nogil:
     cdef Step* step = &c.step
     cdef Step* correction = &c.correction
     cdef double* previous = c.previous
-    cdef double size = c.e.table.frame.size, radius = 1.0, boost = 0.0, marker, gained, along
+    cdef double evidence = c.e.table.frame.evidence, radius = 1.0, boost = 0.0, marker, gained, along
     cdef int p = c.e.dimension, outcome = STALLED, quiet = 0, iteration, i
     if not evaluate(&c.e, c.here, True):
         return INVALID
@@ -133,7 +133,7 @@ cdef int climb(Climber* c, const Effort* effort) noexcept nogil:
         if c.cancelled[0]:
             return ABANDONED
         trust_step(c, c.here, radius, step)
-        if step.newton and step.length < 1e-6 and step.gain < 1e-11 * size:
+        if step.newton and step.length < 1e-6 and step.gain < 1e-11 * evidence:
             for i in range(p):
                 c.here.w[i] += step.move[i]
             c.here.value += step.gain
@@ -143,7 +143,7 @@ cdef int climb(Climber* c, const Effort* effort) noexcept nogil:
             break
         if step.newton and heads_for_known(c, step, effort):
             return ABANDONED
-        quiet = quiet + 1 if step.gain < 1e-11 * size + c.here.noise else 0
+        quiet = quiet + 1 if step.gain < 1e-11 * evidence + c.here.noise else 0
         if quiet > (3 if step.newton and step.length < 0.1 else 1):
             outcome = LEVEL if radius > 1e-3 else STALLED
             break
@@ -186,6 +186,6 @@ cdef int climb(Climber* c, const Effort* effort) noexcept nogil:
                 return SPIKE
             if c.here.value + 2.0 * gained + 0.03 < effort.bar:
                 return ABANDONED
-            if gained < effort.stall * size:
+            if gained < effort.stall * evidence:
                 break
     return SPIKE if is_spike(&c.e, c.here.w, 0.1) else outcome

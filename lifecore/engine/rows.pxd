@@ -29,8 +29,13 @@ cdef struct Frame:
     double centre, spread, log_spread
     double size  # The total weight.
     double failed  # The weight of all but the right-censored rows.
+    # The weight that bears on a fit, to which tolerances are in proportion. A million survivors beside five failures
+    # say no more than five would, so it leaves out the heaviest class of censored rows.
+    double evidence
     double zeros  # The weight of failures at time zero.
     bint truncated
+    # The last failure at its own entry and the first at its own cutoff, or NaN. No exposure checks the hazard there.
+    double at_entry, at_cutoff
     bint lone  # All failures are at one time.
     double constant  # Added to the kernel's total, it gives the log-likelihood on the user's times.
 

@@ -102,6 +102,7 @@ cdef int classify(const Observations* data, Table* table, Py_ssize_t* culprit) n
     cdef double lower, upper, entry = 0.0, cutoff = INFINITY, weight = 1.0, size = 0.0, failed = 0.0
     cdef Py_ssize_t i
     memset(frame, 0, sizeof(Frame))
+    frame.at_entry = frame.at_cutoff = NAN
     clear(&table.rows)
     if data.entry == NULL and data.cutoff == NULL and data.weight == NULL and classify_plain(data, table):
         return Reason.NO_REASON
@@ -127,6 +128,10 @@ cdef int classify(const Observations* data, Table* table, Py_ssize_t* culprit) n
                     return Reason.BAD_WINDOW
             if weight > 0.0 and (entry > 0.0 or cutoff < INFINITY):
                 frame.truncated = True
+                if upper == entry and not upper <= frame.at_entry:
+                    frame.at_entry = upper
+                if lower == cutoff and not lower >= frame.at_cutoff:
+                    frame.at_cutoff = lower
                 append_range(table, entry, cutoff, -weight)
         if weight == 0.0:
             continue
@@ -164,20 +169,38 @@ cdef void add_zeros(Table* table) noexcept nogil:
         table.frame.constant -= table.frame.zeros * (LOG_ZERO + table.frame.centre)
 
 
-cdef void locate(Table* table, bint with_survivors) noexcept nogil:
-    """The weighted mean and standard deviation of the failures' log times."""
+cdef double weigh_evidence(const Table* table) noexcept nogil:
+    cdef const Segment* segment
+    cdef double weights[4]
+    cdef double heaviest
+    cdef Py_ssize_t i
+    cdef int kind
+    weights[<int>RIGHT] = table.frame.size - table.frame.failed
+    weights[<int>LEFT] = weights[<int>INTERVAL] = 0.0
+    for kind in range(LEFT, INTERVAL + 1):
+        segment = &table.rows.segments[kind]
+        for i in range(segment.count):  # Each interval is a class of its own.
+            weights[kind] = max(weights[kind], segment.weight[i] + (weights[kind] if kind == LEFT else 0.0))
+    heaviest = max(weights[<int>LEFT], weights[<int>INTERVAL])
+    if heaviest <= weights[<int>RIGHT]:
+        return table.frame.failed if table.frame.failed > 0.0 else table.frame.size
+    return table.frame.size - heaviest if heaviest < (1.0 - 1e-15) * table.frame.size else table.frame.size
+
+
+cdef void locate(Table* table, double survivors) noexcept nogil:
+    """The weighted mean and standard deviation of the log times, with survivors' weights multiplied by a factor."""
     cdef const Segment* segment
     cdef double origin = NAN, total = 0.0, first = 0.0, second = 0.0, z, weight
     cdef Py_ssize_t i
     cdef int kind
     for kind in range(ROW_KINDS):
         segment = &table.rows.segments[kind]
-        if segment.count == 0 or (kind == RIGHT and not with_survivors):
+        if segment.count == 0 or (kind == RIGHT and survivors == 0.0):
             continue
         if isnan(origin):
             origin = segment.z[0]
         for i in range(segment.count):
-            z, weight = segment.z[i] - origin, max(segment.weight[i], 0.0)
+            z, weight = segment.z[i] - origin, max(segment.weight[i], 0.0) * (survivors if kind == RIGHT else 1.0)
             if kind == INTERVAL:
                 second += weight * (segment.z_upper[i] - segment.z[i]) ** 2 / 12.0
                 z += 0.5 * (segment.z_upper[i] - segment.z[i])
@@ -195,16 +218,19 @@ cdef void standardise(const Kernel* kernel, Table* table) noexcept nogil:
     cdef Py_ssize_t i, padded
     cdef int kind
     take_logs(kernel, table)
-    locate(table, False)
+    frame.evidence = weigh_evidence(table)
+    locate(table, 0.0)
     frame.lone = frame.spread < 1e-12
     if frame.lone or (frame.failed < 0.2 * frame.size and table.rows.segments[<int>EXACT].count < 4):
         centre = frame.centre
-        locate(table, True)
+        locate(table, min(4.0 * frame.failed / frame.size, 1.0) if frame.failed > 0.0 else 1.0)
         frame.centre = centre
     if frame.spread < 1e-12:
         frame.spread = 1.0
     frame.log_spread = log(frame.spread)
     centre = frame.centre
+    if frame.truncated:
+        frame.at_entry, frame.at_cutoff = log(frame.at_entry) - centre, log(frame.at_cutoff) - centre
     for kind in range(ROW_KINDS):
         segment = &table.rows.segments[kind]
         padded = (segment.count + LANES - 1) // LANES * LANES

@@ -6,6 +6,7 @@ from lifecore.engine.model cimport Model
 from lifecore.engine.newton cimport Climber, Mode
 from lifecore.engine.pool cimport Pool
 from lifecore.engine.rows cimport Table
+from lifecore.engine.slices cimport Walker
 
 cdef enum:
     MAX_MODES = 16
@@ -39,6 +40,7 @@ cdef struct Findings:
 
 cdef struct Search:
     Climber c
+    Walker walker
     Table full, coarse
     const Node* nodes
     int node_count

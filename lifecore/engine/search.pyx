@@ -2,9 +2,10 @@ from libc.math cimport INFINITY, exp, fabs
 from libc.string cimport memmove, memset
 
 from lifecore.engine.evaluator cimport Extent, Point, aim, copy_coordinates, evaluate
-from lifecore.engine.model cimport from_user, to_user
+from lifecore.engine.model cimport Model, from_user, to_user
 from lifecore.engine.newton cimport CONVERGED, CUT_OFF, SPIKE, STALLED, Effort, Mode, climb, equip_climber
 from lifecore.engine.pool cimport Pool, take, take_doubles
+from lifecore.engine.slices cimport equip_walker, walk_to_slice
 from lifecore.engine.starts cimport place_start
 from lifecore.interface cimport MAX_PARAMETERS
 
@@ -27,32 +28,36 @@ cdef int equip_search(Search* s, Pool* pool, const Extent* extent, const Node* n
     cdef int k
     s.nodes, s.node_count, s.findings = nodes, node_count, <Findings*>take(pool, node_count * sizeof(Findings))
     equip_climber(&s.c, pool, extent)
+    equip_walker(&s.walker, pool, extent)
     equip_findings(&s.rough, pool, extent.dimension)
     for k in range(node_count):
         equip_findings(&s.findings[k], pool, extent.dimension)
     return 0
 
 
-cdef void embed(
-    const Search* s, int k, const Embedding* embedding, const Mode* mode, double far, double* w
-) noexcept nogil:
+cdef void embed(Search* s, int k, const Embedding* embedding, const Mode* mode, double far) noexcept nogil:
+    """Put a child's mode in s.c.here.w."""
+    cdef const Model* model = s.nodes[k].model
     cdef const EmbeddingTerm* term
     cdef double child[MAX_PARAMETERS]
     cdef double parent[MAX_PARAMETERS]
     cdef double value
     cdef int i
     to_user(s.nodes[embedding.child].model, &s.full.frame, mode.w, child)
-    memset(parent, 0, s.nodes[k].model.size * sizeof(double))
+    memset(parent, 0, model.size * sizeof(double))
     for i in range(embedding.term_count):
         term = &embedding.terms[i]
         value = term.coefficient * (child[term.factor] if term.factor >= 0 else far if term.factor == FAR else 1.0)
         if term.exponent >= 0:
             value *= exp(term.exponent_weight * child[term.exponent] + term.far_weight * far)
         parent[term.target] += value
-    from_user(s.nodes[k].model, &s.full.frame, parent, w)
+    if embedding.is_scout:
+        walk_to_slice(&s.walker, &s.c, parent)
+    else:
+        from_user(model, &s.full.frame, parent, s.c.here.w)
 
 
-cdef bint same_mode(const Mode* mode, const Point* point, int outcome, int p, double size) noexcept nogil:
+cdef bint same_mode(const Mode* mode, const Point* point, int outcome, int p, double evidence) noexcept nogil:
     """Two maxima are one if they coincide. A ridge has no end, so its height alone identifies it."""
     cdef double gap = point.value - mode.value
     cdef int i
@@ -63,8 +68,8 @@ cdef bint same_mode(const Mode* mode, const Point* point, int outcome, int p, do
         return True
     if outcome == CONVERGED or mode.outcome == CONVERGED:
         gap = gap if outcome == CONVERGED else -gap
-        return -1e-9 * size < gap < 1e-6 * size
-    return fabs(gap) < 1e-6 * size
+        return -1e-9 * evidence < gap < 1e-6 * evidence
+    return fabs(gap) < 1e-6 * evidence
 
 
 cdef void remove_mode(Findings* found, int index) noexcept nogil:
@@ -84,7 +89,7 @@ cdef void note(Search* s, Findings* found, int outcome, bint polished) noexcept 
     if outcome >= SPIKE:
         return
     for i in range(found.count - 1, -1, -1):
-        if same_mode(&found.modes[i], point, outcome, p, s.full.frame.size):
+        if same_mode(&found.modes[i], point, outcome, p, s.full.frame.evidence):
             if found.modes[i].outcome == CONVERGED or (outcome != CONVERGED and found.modes[i].value >= point.value):
                 return
             remove_mode(found, i)
@@ -154,7 +159,7 @@ cdef void inherit(Search* s, int k) noexcept nogil:
     cdef const Embedding* embedding
     cdef const Findings* child
     cdef Findings* found = &s.findings[k]
-    cdef double slack = 1e-10 * s.full.frame.size
+    cdef double slack = 1e-10 * s.full.frame.evidence
     cdef int j
     if found.saw_spike and found.count == 0 and s.full.frame.lone:
         return  # The whole distribution collapses onto the one failure; a sub-model that cannot is no answer.
@@ -165,9 +170,9 @@ cdef void inherit(Search* s, int k) noexcept nogil:
             continue
         if found.count and found.modes[0].value >= child.modes[0].value - slack:
             continue
-        embed(s, k, embedding, &child.modes[0], DISTANT, s.c.here.w)
+        embed(s, k, embedding, &child.modes[0], DISTANT)
         if finish(s, k, -INFINITY) >= SPIKE:
-            embed(s, k, embedding, &child.modes[0], DISTANT, s.c.here.w)
+            embed(s, k, embedding, &child.modes[0], DISTANT)
             if evaluate(&s.c.e, s.c.here, False):
                 note(s, found, CUT_OFF, True)
 
@@ -194,7 +199,7 @@ cdef void search_node(Search* s, int k, const double* starts, int start_count, b
     for j in range(node.embedding_count):
         child = &s.findings[node.embeddings[j].child]
         for i in range(min(child.count, <int>(2 * node.patience))):
-            embed(s, k, &node.embeddings[j], &child.modes[i], NEAR, s.c.here.w)
+            embed(s, k, &node.embeddings[j], &child.modes[i], NEAR)
             explore(s, k, bar)
     for i in range(node.start_count if spread_starts else 0):
         place_start(&s.c.e, node.unit_points + i * node.model.free, i, s.c.here.w)

@@ -1,10 +1,19 @@
-from libc.math cimport INFINITY, fabs
+from libc.math cimport INFINITY, exp, fabs, isnan
 
 from lifecore.codes cimport Function
 from lifecore.engine.evaluator cimport Evaluator, load_constants
 from lifecore.engine.model cimport Links
 from lifecore.engine.rows cimport LOG_ZERO, Frame
 from lifecore.interface cimport EXACT, Segment
+
+
+cdef bint outruns_window(Evaluator* e, int function, double z, double gap) noexcept nogil:
+    """Whether a failure at the end of its own window is fitted by a hazard that leaves no room for any other time."""
+    cdef double hazard
+    if isnan(z):
+        return False
+    e.kernel.evaluate(&e.model.program, e.constants, function + Function.ON_LOG_TIME, &z, &hazard, 1, e.workspace)
+    return hazard * exp(z) * gap > 1e3
 
 
 cdef bint is_spike(Evaluator* e, const double* w, double drop) noexcept nogil:
@@ -25,6 +34,10 @@ cdef bint is_spike(Evaluator* e, const double* w, double drop) noexcept nogil:
     if exact.count == 0:
         return False
     load_constants(e, w, &links)
+    if outruns_window(e, Function.HAZARD, frame.at_entry, gap):
+        return True
+    if outruns_window(e, Function.REVERSED_HAZARD, frame.at_cutoff, gap):
+        return True
     while start < exact.count:
         n = min(256, exact.count - start)
         e.kernel.evaluate(&e.model.program, e.constants, function, exact.z + start, density, n, e.workspace)

@@ -2,4 +2,11 @@
 
 from lifecore.engine.evaluator cimport Evaluator
 
+# Two log times, and the log cumulative hazard that each should have.
+cdef struct Anchors:
+    double z[2]
+    double u[2]
+
+cdef void read_anchors(Evaluator* e, const double* w, Anchors* anchors) noexcept nogil
+cdef void match(Evaluator* e, const Anchors* anchors, double* w) noexcept nogil
 cdef void place_start(Evaluator* e, const double* unit_point, int index, double* w) noexcept nogil

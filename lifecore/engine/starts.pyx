@@ -7,10 +7,15 @@ from lifecore.engine.model cimport Links, Model, Parameter, confine, rescale_tim
 from lifecore.engine.rows cimport LOG_ZERO, Frame, Table, is_irregular
 from lifecore.interface cimport EXACT, MAX_PARAMETERS, RIGHT, Segment
 
-# Two log times, and the log cumulative hazard that each should have.
-cdef struct Anchors:
-    double z[2]
-    double u[2]
+
+cdef void read_anchors(Evaluator* e, const double* w, Anchors* anchors) noexcept nogil:
+    """Set the anchors' u to that of the distribution at w."""
+    cdef Links links
+    load_constants(e, w, &links)
+    e.kernel.evaluate(
+        &e.model.program, e.constants, Function.LOG_CUMHAZARD + Function.ON_LOG_TIME, anchors.z, anchors.u, 2,
+        e.workspace,
+    )
 
 
 cdef void match_by_symmetry(Evaluator* e, const Anchors* anchors, double* w) noexcept nogil:
@@ -41,14 +46,11 @@ cdef void match_by_symmetry(Evaluator* e, const Anchors* anchors, double* w) noe
 
 cdef bint measure_misses(Evaluator* e, const Anchors* anchors, const double* w, double* misses) noexcept nogil:
     """How far u is from each anchor, through asinh because it can grow as an exponential."""
-    cdef Links links
+    cdef Anchors reached = anchors[0]
     cdef int k
-    load_constants(e, w, &links)
-    e.kernel.evaluate(
-        &e.model.program, e.constants, Function.LOG_CUMHAZARD + Function.ON_LOG_TIME, anchors.z, misses, 2, e.workspace
-    )
+    read_anchors(e, w, &reached)
     for k in range(2):
-        misses[k] = asinh(0.5 * (misses[k] - anchors.u[k]))
+        misses[k] = asinh(0.5 * (reached.u[k] - anchors.u[k]))
     return isfinite(misses[0] + misses[1])
 
 
@@ -88,11 +90,18 @@ cdef void match_by_projection(Evaluator* e, const Anchors* anchors, double* w) n
             w[i] = confine(e.model, &e.table.frame, i, w[i] + move[i] / max(1.0, longest / 1.5))
 
 
+cdef void match(Evaluator* e, const Anchors* anchors, double* w) noexcept nogil:
+    if e.model.has_scale:
+        match_by_symmetry(e, anchors, w)
+    if not e.model.has_power:
+        match_by_projection(e, anchors, w)
+
+
 cdef bint estimate_hazards(const Table* table, Anchors* anchors) noexcept nogil:
     """Set the anchors' u from a life table with two steps, if the rows are simple enough for one."""
     cdef const Segment* segment
     cdef double gone[2][2]  # By kind of row, the weight below each anchor.
-    cdef double size = table.frame.size, early, late, left, both
+    cdef double size = table.frame.size, early, late, both, between
     cdef Py_ssize_t i
     cdef int kind
     for kind in range(EXACT, RIGHT + 1):
@@ -101,11 +110,11 @@ cdef bint estimate_hazards(const Table* table, Anchors* anchors) noexcept nogil:
             early += segment.weight[i] * (segment.z[i] < anchors.z[0])
             late += segment.weight[i] * (segment.z[i] < anchors.z[1])
         gone[kind][0], gone[kind][1] = early, late
-    both, left = gone[0][0] + gone[1][0], size - gone[0][1] - gone[1][1]
-    if is_irregular(table) or not (0.0 < gone[0][0] < gone[0][1] and left > 1e-9 * size):
+    both, between = gone[0][0] + gone[1][0], (gone[0][1] - gone[0][0]) + (gone[1][1] - gone[1][0])
+    if is_irregular(table) or not (0.0 < gone[0][0] < gone[0][1] and size - both - between > 1e-13 * size):
         return False
-    early = gone[0][0] / both * log(size / (size - both))
-    late = early + (gone[0][1] - gone[0][0]) / (size - left - both) * log((size - both) / left)
+    early = gone[0][0] / both * -log1p(-both / size)
+    late = early + (gone[0][1] - gone[0][0]) / between * -log1p(-between / (size - both))
     anchors.u[0], anchors.u[1] = log(early), log(late)
     return True
 
@@ -122,7 +131,7 @@ cdef void place_start(Evaluator* e, const double* unit_point, int index, double*
     cdef const Frame* frame = &e.table.frame
     cdef const Segment* exact = &e.table.rows.segments[<int>EXACT]
     cdef const Parameter* parameter
-    cdef double share = max(frame.failed / frame.size, 1e-6), width = 1.0, middle = 0.5, share_of_range
+    cdef double share = frame.failed / frame.size, width = 1.0, middle = 0.5, share_of_range
     cdef double tail = 0.16  # The share of failures more than a standard deviation to one side.
     cdef Anchors anchors
     cdef Py_ssize_t i

@@ -1,4 +1,4 @@
-from libc.math cimport INFINITY, NAN, copysign, fabs
+from libc.math cimport INFINITY, NAN, copysign, fabs, isnan
 from libc.string cimport memcpy, memset
 
 from lifecore.codes cimport Column, Fate, Reason, Status
@@ -7,6 +7,7 @@ from lifecore.engine.linalg cimport diagonalise, inner, invert, largest
 from lifecore.engine.model cimport Links, Model, Parameter, time_dimension, to_links, to_user
 from lifecore.engine.newton cimport CONVERGED, CUT_OFF, LEVEL, STALLED, Effort, Mode, climb
 from lifecore.engine.pool cimport Pool, take_doubles
+from lifecore.engine.rows cimport Frame
 from lifecore.engine.search cimport Embedding, Findings, Search
 
 
@@ -66,7 +67,7 @@ cdef bint stays_level(Search* s, const Mode* mode, const double* direction, doub
         return False
     for i in range(p):
         travelled += (s.c.here.w[i] - mode.w[i]) * direction[i] / distance
-    return 0.5 < travelled < 1.5 and fabs(s.c.here.value - mode.value) < 1e-9 * s.full.frame.size
+    return 0.5 < travelled < 1.5 and fabs(s.c.here.value - mode.value) < 1e-9 * s.full.frame.evidence
 
 
 cdef int read_ridge(
@@ -84,7 +85,7 @@ cdef int read_ridge(
     cdef double* outward = judge.outward
     cdef double* change = judge.change
     cdef const double* weakest
-    cdef double size = s.full.frame.size, top = 0.0, value, reach, slope
+    cdef double evidence = s.full.frame.evidence, top = 0.0, value, reach, slope
     cdef int p = s.c.e.dimension, least = 0, i, j, k
     cdef bint flat
     memcpy(values, s.c.here.information, p * p * sizeof(double))
@@ -98,13 +99,13 @@ cdef int read_ridge(
     memset(judge.settled, 0, p * p * sizeof(double))
     for k in range(p):
         value, slope = values[k * (p + 1)], inner(vectors + k * p, s.c.here.gradient, p)
-        if k != least and value > max(1e-6 * size, 1e-13 * top, 20.0 * fabs(slope)):
+        if k != least and value > max(1e-6 * evidence, 1e-13 * top, 20.0 * fabs(slope)):
             for i in range(p):
                 for j in range(p):
                     judge.settled[i * p + j] += vectors[k * p + i] * vectors[k * p + j] / value
             continue
         reach = inner(vectors + k * p, mode.w, p)
-        if fabs(slope) > 1e-7 * size and fabs(reach) < 4.0:
+        if fabs(slope) > 1e-7 * evidence and fabs(reach) < 4.0:
             reach = copysign(1.0, slope)
         for i in range(p):
             share[i] += vectors[k * p + i] ** 2
@@ -112,8 +113,8 @@ cdef int read_ridge(
     push_forward(s, links, outward, 1, change)
     weakest = vectors + least * p
     # Far along a ridge the likelihood is flat too, and so it is where every row is fitted with certainty.
-    flat = mode.outcome == LEVEL and not at_limit and largest(mode.w, p) < 8.0 and mode.value < -1e-6 * size
-    if flat and fabs(values[least * (p + 1)]) < 1e-6 * size:
+    flat = mode.outcome == LEVEL and not at_limit and largest(mode.w, p) < 8.0 and mode.value < -1e-6 * evidence
+    if flat and fabs(values[least * (p + 1)]) < 1e-6 * evidence:
         flat = stays_level(s, mode, weakest, 0.5) and stays_level(s, mode, weakest, -0.5)
     else:
         flat = False
@@ -136,7 +137,7 @@ cdef int equal_submodel(const Search* s, int k, double value, bint limit_seen) n
     for j in range(s.nodes[k].embedding_count):
         embedding = &s.nodes[k].embeddings[j]
         child = &s.findings[embedding.child]
-        if embedding.is_scout or child.count == 0 or fabs(child.modes[0].value - value) > 3e-6 * s.full.frame.size:
+        if embedding.is_scout or child.count == 0 or fabs(child.modes[0].value - value) > 3e-6 * s.full.frame.evidence:
             continue
         deeper = equal_submodel(s, embedding.child, value, limit_seen or embedding.is_limit)
         if deeper < 0 and (limit_seen or embedding.is_limit):
@@ -182,11 +183,13 @@ cdef void describe(Search* s, Judge* judge, int k, const Mode* mode, double* rec
 cdef void conclude(Search* s, Judge* judge, int k, double* record) noexcept nogil:
     """The record of a node's fit: its best mode, or why there is none."""
     cdef const Findings* found = &s.findings[k]
-    cdef int size = s.nodes[k].model.size
+    cdef const Frame* frame = &s.full.frame
+    cdef int size = s.nodes[k].model.size, reason
     if found.count:
         describe(s, judge, k, &found.modes[0], record)
     elif found.saw_spike:
-        refuse(record, size, Status.UNBOUNDED, Reason.NO_REASON, -1.0, s.full.frame.size)
+        reason = Reason.NO_REASON if isnan(frame.at_entry) and isnan(frame.at_cutoff) else Reason.NO_EXPOSURE
+        refuse(record, size, Status.UNBOUNDED, reason, -1.0, s.full.frame.size)
     elif s.full.frame.zeros > 0.0 and not s.nodes[k].takes_zeros:
         refuse(record, size, Status.FAILED, Reason.ZERO_TIME, -1.0, s.full.frame.size)
     else:

@@ -6,11 +6,11 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from lifecore import Method, Plan
+from lifecore import CompiledModel, Method, Plan
 from lifecore.records import FAR_PARAMETER, NO_PARAMETER, EmbeddingSpec, NodeSpec, TermSpec
 from pylifedist.arguments import Floats, check_choice
 from pylifedist.distributions.family import Family, Nesting
@@ -93,6 +93,10 @@ class Model:
         return len(self.family.parameters) - len(self.held)
 
     @cached_property
+    def compiled(self) -> CompiledModel:
+        return self.family.structure.compile(self.held)
+
+    @cached_property
     def takes_zeros(self) -> bool:
         """Whether the density at zero is finite and positive whatever the free parameters are."""
         structure = self.family.structure
@@ -149,12 +153,14 @@ def _unit_points(count: int, dimension: int) -> Floats:
 def _embedding_terms(parent: Family, nesting: Nesting) -> list[TermSpec]:
     index: dict[str | None, int] = {None: NO_PARAMETER, FAR_NAME: FAR_PARAMETER}
     index.update({name: i for i, name in enumerate(nesting.family.parameters)})
+    pinned = {name: Monomial.from_log(link) for name, link in parent.structure.pinned.items()}
+    monomials = {**nesting.embedding, **pinned}
     return [
         TermSpec(
             target, index[term.factor], index[term.exponent], term.coefficient, term.exponent_weight, term.far_weight
         )
-        for target, name in enumerate(parent.parameters)
-        for term in nesting.embedding[name].terms
+        for target, name in enumerate(parent.structure.slots)
+        for term in monomials[name].terms
     ]
 
 
@@ -186,18 +192,32 @@ def _em_arguments(model: Model) -> tuple[Any, int]:
     return structure.compile({**model.held, outer.names[0]: 0.0}), structure.order.index(outer.names[0])
 
 
-def _nested(model: Model, search: str) -> list[tuple[Model, Nesting]]:
-    """The models whose optima seed this one."""
+class _Source(NamedTuple):
+    """A model whose optima seed another. They are also a floor under its fit, unless it only scouts."""
+
+    model: Model
+    nesting: Nesting
+    is_scout: bool
+
+
+def _sources(model: Model, search: str) -> list[_Source]:
     family = model.family
     if search == "local" or not model.rank or model.scouting:
         return []
-    pairs = [(model.restrict(nesting), nesting) for nesting in family.nestings]
-    if family.starts == 1 and search != "thorough":  # With one peak, only a limit can be higher.
-        pairs = [(child, nesting) for child, nesting in pairs if model.is_limit(nesting)]
+    has_one_peak = family.starts == 1 and search != "thorough"  # Then only a limit can be higher.
+    itself = Nesting(family, {name: Monomial.symbol(name) for name in family.parameters})
+    sources = []
+    for nesting in family.nestings:
+        child = model.restrict(nesting)
+        if child is not None and (model.is_limit(nesting) or not has_one_peak):
+            sources.append(_Source(child, nesting, False))
+        elif not has_one_peak:
+            sources.append(_Source(model_of(nesting.family, ()), nesting, True))
+    if model.fixed:
+        sources.append(_Source(model_of(family, ()), itself, True))
     if family.scout and not dict(family.scout).keys() & dict(model.fixed).keys():
-        itself = Nesting(family, {name: Monomial.symbol(name) for name in family.parameters})
-        pairs.append((model_of(family, model.fixed, scouting=family.scout), itself))
-    return [(child, nesting) for child, nesting in pairs if child is not None]
+        sources.append(_Source(model_of(family, model.fixed, scouting=family.scout), itself, True))
+    return sources
 
 
 def _start_count(model: Model, search: str) -> int:
@@ -212,33 +232,32 @@ def _start_count(model: Model, search: str) -> int:
     return declared if declared is not None and (declared == 1 or not model.fixed) else usual
 
 
+@lru_cache(maxsize=1024)
+def _node(model: Model, search: str) -> tuple[NodeSpec, list[Model]]:
+    """A model's node, whose embeddings number their children by the list that comes with it."""
+    sources, count = _sources(model, search), _start_count(model, search)
+    embeddings = [
+        EmbeddingSpec(k, model.is_limit(nesting), is_scout, _embedding_terms(model.family, nesting))
+        for k, (_, nesting, is_scout) in enumerate(sources)
+    ]
+    points, patience = _unit_points(max(count, 1), model.rank), _THOROUGH_PATIENCE if search == "thorough" else 1.0
+    node = NodeSpec(model.compiled, points, count, patience, model.takes_zeros, embeddings)
+    return node, [source.model for source in sources]
+
+
 @lru_cache(maxsize=256)
 def plan_search(wanted: Sequence[Model], method: str, search: str) -> Search:
     """Plan the search of a tuple of models. Sub-models that they share are searched once."""
     check_choice("method", method, METHODS)
     check_choice("search", search, SEARCHES)
-    patience = _THOROUGH_PATIENCE if search == "thorough" else 1.0
     positions: dict[Model, int] = {}
     nodes = []
 
     def add(model: Model) -> int:
         if model not in positions:
-            embeddings = [
-                EmbeddingSpec(
-                    add(child),
-                    model.is_limit(nesting),
-                    bool(child.scouting),
-                    _embedding_terms(model.family, nesting),
-                )
-                for child, nesting in _nested(model, search)
-            ]
-            compiled = model.family.structure.compile(model.held)
-            count = _start_count(model, search)
-            nodes.append(
-                NodeSpec(
-                    compiled, _unit_points(max(count, 1), model.rank), count, patience, model.takes_zeros, embeddings
-                )
-            )
+            node, children = _node(model, search)
+            embeddings = [embedding._replace(child=add(children[embedding.child])) for embedding in node.embeddings]
+            nodes.append(node._replace(embeddings=embeddings))
             positions[model] = len(positions)
         return positions[model]
 

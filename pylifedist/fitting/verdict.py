@@ -78,7 +78,12 @@ class Verdict:
         if self.code == Status.FAILED:
             return self._failure()
         sentences = [self._inseparable(group) for group in self.model.redundancy.groups]
-        if self.code == Status.UNBOUNDED:
+        if self.reason == Reason.NO_EXPOSURE:
+            sentences.append(
+                "No estimate exists: a unit fails at the very time of its entry or cutoff, so the likelihood grows "
+                "without limit with the hazard there. Check those times; a unit's entry is when watching began."
+            )
+        elif self.code == Status.UNBOUNDED:
             sentences.append(
                 "No estimate exists: the likelihood grows without limit as the density collapses onto an observation. "
                 "Fix a shape parameter, or give the times as the intervals that they were rounded from. For exact and "
