@@ -6,6 +6,9 @@ cpdef enum Op:
     U_TO_T, V_TO_T, T_TO_U, T_TO_V, FLIP
     SUSHILA, GWG, LINEAR_HAZARD, NORMAL, GAMMA, BETA
     POISSON, LOGARITHMIC, TRANSMUTED
+    NEGATE, THRESHOLD, CURE, PROMOTION, SIGNED_GROWTH
+    # Two branches are written FORK, the first, BRANCH, the second, and one of the three joins.
+    FORK, FORK_CAUSE, BRANCH, MIX, MIX_DENSITIES, COMPETE
     EXTREME_DENSITY, LOGISTIC_DENSITY, NORMAL_DENSITY, GAMMA_DENSITY, BETA_DENSITY, TILTED_DENSITY, POWER_DENSITY
 
 # Functions of x. The kernel inverts CDF, SF and LOG_CUMHAZARD.
@@ -17,6 +20,10 @@ cpdef enum Function:
 # How a working coordinate maps to a parameter's link scale.
 cpdef enum Role:
     SHAPE, POWER, LOCATION
+    ONSET  # A threshold, which stays below the first failure.
+    WEIGHT  # The logit of a part's share of what the earlier parts leave.
+    RATE  # Any real number, which a change of unit multiplies.
+    COEFFICIENT  # Of a covariate; a change of unit multiplies it too.
 
 cpdef enum Status:
     REGULAR, BOUNDARY, UNIDENTIFIED, UNBOUNDED, FAILED
@@ -25,7 +32,7 @@ cpdef enum Status:
 cpdef enum Reason:
     NO_REASON, BELOW_SPIKE, STILL_RISING, EM_STALLED
     EMPTY, BAD_TIME, BAD_EVENT, BAD_WEIGHT, BAD_WINDOW, NO_FAILURES, NO_SURVIVORS
-    ZERO_TIME, NO_FINITE_START, UNSUPPORTED_ROWS, NO_EXPOSURE
+    ZERO_TIME, NO_FINITE_START, UNSUPPORTED_ROWS, NO_EXPOSURE, BAD_COVARIATE, BAD_CAUSE
 
 # What a verdict says of one parameter.
 cpdef enum Fate:

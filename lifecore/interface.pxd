@@ -1,7 +1,7 @@
 # What the engine, built once, and the kernel, built once per instruction set, agree on.
 
 cdef enum:
-    MAX_PARAMETERS = 72
+    MAX_PARAMETERS = 680  # With a regression's coefficients.
     MAX_CONSTANTS = 128
     MAX_STAGES = 320
     LANES = 8  # Row counts are padded to a multiple of this, so that loops have no scalar remainder.
@@ -17,10 +17,13 @@ cdef struct Stage:
 
 cdef struct Chain:
     int length
+    bint joined  # It has branches.
     Stage stages[MAX_STAGES]
 
 cdef struct Program:
     int constants
+    int coefficients, predictors  # Of a regression; see Effects.
+    int causes  # How many branches a failure can be known to have come from.
     Chain tail  # log x -> log cumulative hazard
     Chain density  # log x -> the log density of log x
 
@@ -30,9 +33,33 @@ cdef struct Segment:
     double* z
     double* z_upper  # INTERVAL only.
     double* weight
+    Py_ssize_t* origin  # Each row's position in the sample. It is kept only if there are covariates or causes.
 
 cdef struct Rows:
     Segment segments[4]
+    const double* cause  # By position in the sample: the number of a failure's cause, or NaN. It may be NULL.
+
+# A column of the design, by position in the sample. It is read less its centre.
+cdef struct Covariate:
+    const double* values
+    Py_ssize_t stride
+    double centre
+
+# A run of coefficients. Their sum with the covariates, times its loading, is added to each constant or to its log.
+cdef struct Predictor:
+    int first, stop
+    double loading[MAX_CONSTANTS]
+
+# A regression's coefficients, and the sums that a likelihood call adds their derivatives to.
+cdef struct Effects:
+    const Predictor* predictors
+    const double* exp_sign  # For each constant: not 0 if predictors act on its log.
+    Covariate* covariates  # One for each coefficient.
+    const double* coefficients
+    double nudge  # Added to the exact rows' log times, to probe for a spike.
+    double* gradient
+    double* cross  # coefficients x constants
+    double* hessian  # coefficients x coefficients; only entries [i, j] with i <= j are written.
 
 # Sums that a likelihood call adds to. Derivatives are in the stages' constants.
 cdef struct Totals:
@@ -40,6 +67,7 @@ cdef struct Totals:
     double magnitude  # The sum of the terms' sizes, from which the rounding error follows.
     double* gradient  # NULL asks for the value alone.
     double* hessian  # constants x constants; only entries [i, j] with i <= j are written.
+    const Effects* effects  # If the program has coefficients.
 
 ctypedef void (*Transform)(
     const Program* program, const double* constants, int function, const double* source, double* target,
@@ -47,7 +75,7 @@ ctypedef void (*Transform)(
 ) noexcept nogil
 
 cdef struct Kernel:
-    size_t (*workspace_size)(int stages, int constants) noexcept nogil
+    size_t (*workspace_size)(const Program* program) noexcept nogil
     void (*prepare)(void* workspace) noexcept nogil
     void (*loglik)(const Program*, const double* constants, const Rows*, Totals*, void* workspace) noexcept nogil
     Transform evaluate

@@ -98,12 +98,14 @@ cdef inline double expand(double y) noexcept nogil:
     return copysign(expm1_bounded(at_most(fabs(y), 700.0)), y)
 
 
-cdef void solve_stage(int op, const double* c, Output z, Workspace* space, Py_ssize_t n) noexcept nogil:
-    """Replace each z by its preimage under an increasing stage.
+cdef void solve_stages(
+    const Stage* stages, int length, const double* constants, Output z, Workspace* space, Py_ssize_t n
+) noexcept nogil:
+    """Replace each z by its preimage under one increasing stage, or under those from a fork to its join.
 
     Newton's method, with bisection whenever a step leaves the bracket or fails to halve the error.
     """
-    cdef Tape* t = space.tapes[0]
+    cdef const double* reached = space.tapes[0].y
     cdef double* goal = space.spare[1].at
     cdef double* low = space.spare[2].at
     cdef double* high = space.spare[3].at
@@ -118,10 +120,13 @@ cdef void solve_stage(int op, const double* c, Output z, Workspace* space, Py_ss
         z[i] = compress(z[i])
         low[i], high[i], last[i], active[i] = -1e300, 1e300, INFINITY, 1.0
     for _ in range(200):
-        fill(space.g, 0.0, n)
-        apply_stage(op, c, z, t, space, n, False)
+        if length > 1:
+            reached = forward_joined(stages, length, constants, z, space, n)
+        else:
+            fill(space.g, 0.0, n)
+            apply_stage(stages.op, constants + stages.constant, z, space.tapes[0], space, n, False)
         for i in range(n):
-            y = select(t.y[i] == t.y[i], t.y[i], copysign(INFINITY, z[i]))
+            y = select(reached[i] == reached[i], reached[i], copysign(INFINITY, z[i]))
             low[i] = select(y < goal[i], z[i], low[i])
             high[i] = select(y > goal[i], z[i], high[i])
             error = compress(y) - compress(goal[i])
@@ -152,7 +157,24 @@ cdef int opposite(int op) noexcept nogil:
         return Op.HOLD + Op.RELEASE - op
     if op == Op.POISSON or op == Op.LOGARITHMIC:
         return Op.POISSON + Op.LOGARITHMIC - op
-    return op if op == Op.FLIP else -1
+    return op if op == Op.FLIP or op == Op.NEGATE else -1
+
+
+cdef int fork_of(const Stage* stages, int k) noexcept nogil:
+    """Where the branches start that stage k joins; k itself if it is no join."""
+    cdef int depth = is_join(stages[k].op)
+    while depth:
+        k -= 1
+        depth += is_join(stages[k].op) - (stages[k].op == Op.FORK or stages[k].op == Op.FORK_CAUSE)
+    return k
+
+
+cdef double final_u(const Program* program, const double* constants, Workspace* space) noexcept nogil:
+    """The limit of u, which is finite if some lives never end."""
+    if not may_never_fail(&program.tail):
+        return INFINITY
+    fill(space.spare[0].at, 1e18, LANES)
+    return forward(&program.tail, constants, space.spare[0].at, space.tapes[0], space, LANES, False)[0]
 
 
 cdef void invert(
@@ -166,7 +188,9 @@ cdef void invert(
     cdef double* z = space.spare[0].at
     cdef const double* c
     cdef Py_ssize_t start = 0, n, padded, i
-    cdef int k, op
+    cdef double limit = final_u(program, constants, &space)
+    cdef double endless[BLOCK]
+    cdef int k, op, first
     function &= ~Function.ON_LOG_TIME
     while start < count:
         n = min(<Py_ssize_t>BLOCK, count - start)
@@ -177,18 +201,28 @@ cdef void invert(
         elif function == Function.SF:
             for i in range(padded):
                 z[i] = vlog(-vlog(z[i]))
-        for k in range(program.tail.length - 1, -1, -1):
+        for i in range(padded if limit < INFINITY else 0):
+            endless[i] = select(z[i] >= limit, INFINITY, 0.0)
+            z[i] = select(z[i] >= limit, at_most(limit, 0.0) - 1.0, z[i])
+        k = program.tail.length - 1
+        while k >= 0:
+            first = fork_of(program.tail.stages, k)
             op, c = program.tail.stages[k].op, constants + program.tail.stages[k].constant
             if op == Op.SHIFT:
                 for i in range(padded):
                     z[i] -= c[0]
             elif op == Op.SCALE:
                 stretch(z, vexp(-c[0]), padded)
+            elif op == Op.THRESHOLD:
+                add_threshold(c[0], z, padded)
             elif opposite(op) >= 0:
                 apply_stage(opposite(op), c, z, space.tapes[0], &space, padded, False)
                 memcpy(z, space.tapes[0].y, padded * sizeof(double))
             else:
-                solve_stage(op, c, z, &space, padded)
+                solve_stages(program.tail.stages + first, k + 1 - first, constants, z, &space, padded)
+            k = first - 1
+        for i in range(padded if limit < INFINITY else 0):
+            z[i] += endless[i]
         if not on_log_time:
             exp_all(z, z, padded)
         memcpy(target + start, z, n * sizeof(double))

@@ -6,7 +6,8 @@ from libc.string cimport memcpy, memset
 
 from lifecore.codes cimport Function, Op
 from lifecore.interface cimport (
-    EXACT, INTERVAL, LANES, LEFT, RIGHT, ROW_KINDS, Chain, Kernel, Program, Rows, Segment, Totals,
+    EXACT, INTERVAL, LANES, LEFT, MAX_CONSTANTS, RIGHT, ROW_KINDS, Chain, Covariate, Effects, Kernel, Predictor,
+    Program, Rows, Segment, Stage, Totals,
 )
 
 include "tape.pxi"
@@ -14,10 +15,15 @@ include "scales.pxi"
 include "baselines.pxi"
 include "jets.pxi"
 include "series.pxi"
+include "support.pxi"
 include "densities.pxi"
 include "fused.pxi"
 include "incomplete.pxi"
 include "passes.pxi"
+include "duals.pxi"
+include "joins.pxi"
+include "effects.pxi"
+include "rowwise.pxi"
 include "likelihood.pxi"
 include "functions.pxi"
 

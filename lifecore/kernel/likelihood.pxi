@@ -142,7 +142,9 @@ cdef void loglik(
         start = 0
         while start < segment.count:
             n = min(<Py_ssize_t>BLOCK, (segment.count - start + LANES - 1) & ~(<Py_ssize_t>LANES - 1))
-            if kind == INTERVAL:
+            if program.coefficients or program.tail.joined:
+                add_rows(program, constants, rows, kind, start, &space, totals, n)
+            elif kind == INTERVAL:
                 add_intervals(
                     program, constants, segment.z + start, segment.z_upper + start, segment.weight + start, &space,
                     totals, n,

@@ -13,14 +13,17 @@ cdef struct Workspace:
     double* second  # d2L/dz2
     double* excess
     double* zeros
+    double* ones
     Lane* spare
+    Lane* arena  # For rowwise.pxi.
 
 cdef enum:
     SPARE_LANES = 8
 
 
-cdef size_t workspace_size(int stages, int constants) noexcept nogil:
-    return 64 + 2 * stages * sizeof(Tape) + (3 * constants + 5 + SPARE_LANES) * sizeof(Lane)
+cdef size_t workspace_size(const Program* program) noexcept nogil:
+    cdef size_t lanes = 3 * program.constants + 6 + SPARE_LANES + arena_size(program)
+    return 64 + 2 * max(program.tail.length, program.density.length) * sizeof(Tape) + lanes * sizeof(Lane)
 
 
 cdef inline Lane* aligned(void* memory) noexcept nogil:
@@ -29,19 +32,21 @@ cdef inline Lane* aligned(void* memory) noexcept nogil:
 
 cdef void prepare(void* memory) noexcept nogil:
     fill(aligned(memory)[4].at, 0.0, BLOCK)
+    fill(aligned(memory)[5].at, 1.0, BLOCK)
 
 
 cdef void lay_out(const Program* program, void* memory, Workspace* space) noexcept nogil:
     cdef Lane* lanes = aligned(memory)
     cdef int stages = max(program.tail.length, program.density.length), constants = program.constants
     space.g, space.first, space.second = lanes[0].at, lanes[1].at, lanes[2].at
-    space.excess, space.zeros = lanes[3].at, lanes[4].at
-    space.spare = lanes + 5
+    space.excess, space.zeros, space.ones = lanes[3].at, lanes[4].at, lanes[5].at
+    space.spare = lanes + 6
     space.cross = space.spare + <int>SPARE_LANES
     space.tangents[0] = space.cross + constants
     space.tangents[1] = space.tangents[0] + constants
     space.tapes[0] = <Tape*>(space.tangents[1] + constants)
     space.tapes[1] = space.tapes[0] + stages
+    space.arena = <Lane*>(space.tapes[1] + stages)
 
 
 cdef void apply_stage(
@@ -79,6 +84,16 @@ cdef void apply_stage(
         logarithmic(c[0], z, t, g, n)
     elif op == Op.TRANSMUTED:
         transmuted(c[0], z, t, g, n)
+    elif op == Op.NEGATE:
+        negate(z, t, n)
+    elif op == Op.THRESHOLD:
+        threshold(c[0], z, t, g, n)
+    elif op == Op.CURE:
+        cure(c[0], z, t, g, n)
+    elif op == Op.PROMOTION:
+        promotion(c[0], z, t, g, n)
+    elif op == Op.SIGNED_GROWTH:
+        signed_growth(c[0], z, t, g, n)
     elif op == Op.EXTREME_DENSITY:
         extreme_density(z, t, g, n)
     elif op == Op.LOGISTIC_DENSITY:
@@ -101,6 +116,8 @@ cdef const double* forward(
 ) noexcept nogil:
     """Return the chain's last y, and leave the sum of its g in space.g."""
     cdef int k
+    if chain.joined:
+        return forward_joined(chain.stages, chain.length, constants, z, space, n)
     fill(space.g, 0.0, n)
     for k in range(chain.length):
         apply_stage(chain.stages[k].op, constants + chain.stages[k].constant, z, &tapes[k], space, n, derive)
