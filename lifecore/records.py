@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 
 # In place of the index of a parameter.
-NO_PARAMETER, FAR_PARAMETER = -1, -2
+NO_PARAMETER, FAR_PARAMETER, UNIT_OF_TIME = -1, -2, -3
 
 
 class Columns(NamedTuple):
@@ -22,6 +22,10 @@ class Columns(NamedTuple):
     entry: Floats | None = None
     cutoff: Floats | None = None
     weights: Floats | None = None
+    cause: Floats | None = None
+    """The number of each failure's cause, from 0; NaN if it is unknown."""
+    design: Floats | None = None
+    """A row of covariates for each, with any strides."""
 
 
 class StageSpec(NamedTuple):
@@ -53,6 +57,26 @@ class ParameterSpec(NamedTuple):
     high: float
     floor: float
     ceiling: float
+    branch: int = -1
+    column: int = -1
+
+
+class PredictorSpec(NamedTuple):
+    """The parameters from `first` to before `stop` are coefficients, whose sum times `sign` moves link value `target`.
+
+    Adding d to that in every row is the same as adding d * weight * exp(power_sign * link value `power`) to link
+    value `carrier`, or, if that is UNIT_OF_TIME, as multiplying time by exp(d). With NO_PARAMETER nothing is the
+    same, and the columns are not centred.
+    """
+
+    first: int
+    stop: int
+    target: int
+    sign: float
+    carrier: int = NO_PARAMETER
+    weight: float = 1.0
+    power: int = NO_PARAMETER
+    power_sign: float = 0.0
 
 
 class TermSpec(NamedTuple):

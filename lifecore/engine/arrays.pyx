@@ -35,13 +35,22 @@ cdef const Py_ssize_t* indices(object array, Py_ssize_t count) except? NULL:
     return <const Py_ssize_t*>address(array, count, b"lqn", sizeof(Py_ssize_t), 0)
 
 
-cdef Observations observations(object columns) except *:
-    """From a Columns record."""
+cdef Observations observations(object columns, int covariates) except *:
+    """From a Columns record, of whose design so many columns are read."""
     cdef Py_ssize_t count = len(columns.lower)
-    return Observations(
+    cdef Observations data = Observations(
         count, readable(columns.lower, count), readable(columns.upper, count), readable(columns.entry, count),
-        readable(columns.cutoff, count), readable(columns.weights, count),
+        readable(columns.cutoff, count), readable(columns.weights, count), readable(columns.cause, count),
+        NULL, 0, 0, 0,
     )
+    design = columns.design
+    if covariates:
+        usable = design is not None and design.dtype == np.float64 and design.ndim == 2 and design.flags.aligned
+        if not usable or len(design) != count or design.shape[1] < covariates:
+            raise ValueError(f"the design must be a matrix of floats with {count} rows and {covariates} columns")
+        data.design, data.columns = <const double*><size_t>design.ctypes.data, covariates
+        data.row_stride, data.column_stride = design.strides[0] // 8, design.strides[1] // 8
+    return data
 
 
 cdef object to_array(const double* values, Py_ssize_t count):

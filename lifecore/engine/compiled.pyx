@@ -1,14 +1,18 @@
 from libc.math cimport fabs, isnan
 from libc.stdlib cimport free
+from libc.string cimport memcpy, memset
 
-from lifecore.codes cimport Reason, Role
+from lifecore.codes cimport Op, Reason, Role
 from lifecore.engine.arrays cimport derivatives, observations, readable, writable
+from lifecore.engine.covariates cimport open_effects
 from lifecore.engine.cpu cimport active_kernel
 from lifecore.engine.evaluator cimport Evaluator, Extent, Point, equip_evaluator, equip_point, open_totals, pull_back
-from lifecore.engine.model cimport MAX_TERMS, Links, Model, Parameter, Term, to_constants
-from lifecore.engine.pool cimport Pool, drain
-from lifecore.engine.rows cimport Observations, Table, add_zeros, classify, reserve, some_rows, take_logs
-from lifecore.interface cimport MAX_CONSTANTS, MAX_PARAMETERS, MAX_STAGES, Chain, Stage, Totals, Transform
+from lifecore.engine.model cimport (
+    MAX_BRANCHES, MAX_TERMS, UNIT_OF_TIME, Links, Model, Parameter, Target, Term, to_constants,
+)
+from lifecore.engine.pool cimport Pool, drain, take
+from lifecore.engine.rows cimport Observations, Spread, Table, add_zeros, classify, reserve, some_rows, take_logs
+from lifecore.interface cimport MAX_CONSTANTS, MAX_PARAMETERS, MAX_STAGES, Chain, Predictor, Stage, Totals, Transform
 
 import numpy as np
 
@@ -24,7 +28,7 @@ def elementary(str name, source, target):
 
 cdef int read_chain(Chain* chain, object stages) except -1:
     cdef int constant = 0
-    chain.length = len(stages)
+    chain.length, chain.joined = len(stages), any([stage.op == Op.BRANCH for stage in stages])
     for k, stage in enumerate(stages):
         chain.stages[k] = Stage(stage.op, stage.arity, constant)
         constant += stage.arity
@@ -47,6 +51,28 @@ cdef void widen_bounds(Model* model) noexcept:
             parameter.ceiling += min(reach, 0.5 * fabs(parameter.ceiling))
 
 
+cdef int read_predictors(Model* model, Pool* pool, specs) except -1:
+    cdef int first = specs[0].first if specs else model.size, stop = first, i, j
+    cdef Predictor* predictor
+    model.program.predictors, model.program.coefficients = len(specs), model.size - first
+    model.predictors = <Predictor*>take(pool, len(specs) * sizeof(Predictor))
+    model.targets = <Target*>take(pool, len(specs) * sizeof(Target))
+    for j, spec in enumerate(specs):
+        if not stop == spec.first < spec.stop <= model.size:
+            raise ValueError("the predictors must take the last parameters in turn")
+        predictor, stop = &model.predictors[j], spec.stop
+        memset(predictor, 0, sizeof(Predictor))
+        predictor.first, predictor.stop = spec.first - first, stop - first
+        for i in range(model.term_count):
+            if model.terms[i].parameter == spec.target:
+                predictor.loading[model.terms[i].constant] += spec.sign * model.terms[i].coefficient
+        carrier = -1 if spec.carrier == UNIT_OF_TIME and not model.has_scale else spec.carrier
+        model.targets[j] = Target(spec.target, carrier, spec.power, spec.weight, spec.power_sign)
+        for i in range(spec.first, stop):
+            model.parameters[i].predictor = j
+    return 0
+
+
 cdef enum:
     STREAM_ROWS = 2048
 
@@ -59,15 +85,21 @@ cdef class CompiledModel:
     tail, density : sequence of StageSpec
     constants : sequence of ConstantSpec
     parameters : sequence of ParameterSpec
+    predictors : sequence of PredictorSpec
+        For a regression, whose coefficients are the last parameters.
+    kinds : sequence of int
+        For each part of a mixture or of competing risks: those that may change places have the same number.
     """
 
-    def __init__(self, tail, density, constants, parameters):
+    def __init__(self, tail, density, constants, parameters, predictors=(), kinds=()):
         cdef Model* model = &self.model
         cdef Parameter* parameter
         stages = max(len(tail), len(density))
         terms = [(k, i, value) for k, form in enumerate(constants) for i, value in form.coefficients.items()]
         if stages > MAX_STAGES or len(constants) > MAX_CONSTANTS or len(parameters) > MAX_PARAMETERS:
             raise ValueError("the chain is too long for the compiled engine")
+        if len(kinds) > MAX_BRANCHES:
+            raise ValueError("the chain has too many branches for the compiled engine")
         if len(terms) > MAX_TERMS or not all(0 <= i < len(parameters) for _, i, _ in terms):
             raise ValueError("the constants refer to too many parameters, or to unknown ones")
         if not read_chain(&model.program.tail, tail) == read_chain(&model.program.density, density) == len(constants):
@@ -78,20 +110,37 @@ cdef class CompiledModel:
         for k, (constant, index, coefficient) in enumerate(terms):
             model.terms[k] = Term(constant, index, coefficient)
         model.free, model.has_scale, model.has_power = 0, True, False
+        model.parameters = <Parameter*>take(&self.pool, model.size * sizeof(Parameter))
+        model.owner = <int*>take(&self.pool, model.size * sizeof(int))
         stretch_fixed = False
         for k, fields in enumerate(parameters):
             parameter = &model.parameters[k]
-            parameter[0] = {**fields._asdict(), "slot": model.free if isnan(fields.fixed) else -1}
+            parameter[0] = {**fields._asdict(), "slot": model.free if isnan(fields.fixed) else -1, "predictor": -1}
             if parameter.slot >= 0:
                 model.owner[model.free] = k
                 model.free += 1
+                model.family_free += parameter.role != Role.COEFFICIENT
                 model.has_power |= parameter.role == Role.POWER
-            elif parameter.fixed > -1e299:  # A parameter fixed at zero is zero in any unit.
+                model.has_onset |= parameter.role == Role.ONSET
+            elif parameter.fixed != 0.0 if parameter.role >= Role.RATE else parameter.fixed > -1e299:
+                # A parameter fixed at zero is zero in any unit.
                 model.has_scale &= parameter.unit == 0.0
                 stretch_fixed |= parameter.stretch != 0.0
         model.has_power &= model.has_scale and not stretch_fixed
         widen_bounds(model)
-        self.extent = Extent(stages, len(constants), model.free, model.size)
+        read_predictors(model, &self.pool, predictors)
+        model.branches = len(kinds)
+        for k, kind in enumerate(kinds):
+            model.kinds[k] = kind
+        forks = sum([stage.op == Op.FORK_CAUSE for stage in tail])
+        model.program.causes = forks + 1 if forks else 0
+        self.extent = Extent(
+            active_kernel().workspace_size(&model.program), len(constants), model.program.coefficients,
+            max([fields.column + 1 for fields in parameters], default=0), model.free, model.size,
+        )
+
+    def __dealloc__(self):
+        drain(&self.pool)
 
     def evaluate(self, int function, links, x):
         """A Function of each row of x, under the link values in the same row."""
@@ -106,44 +155,105 @@ cdef class CompiledModel:
 
         The sample streams through a small buffer, so memory does not grow with it.
         """
-        cdef Observations data = observations(columns), part
-        cdef int size = self.model.size, reason = Reason.NO_REASON, i
-        cdef const double* values = readable(links, size)
-        cdef Py_ssize_t start = 0, culprit = 0
-        cdef Pool pool = Pool(NULL)
-        cdef Evaluator e
-        cdef Table table
-        cdef Links identity
-        cdef Point point
-        cdef Totals totals
-        table.memory, e.model = NULL, &self.model
+        cdef Observations data = observations(columns, self.extent.columns)
+        cdef const double* values = readable(links, self.model.size)
+        cdef Stream stream
         try:
-            equip_evaluator(&e, &pool, &self.extent)
-            if not reserve(&table, min(data.count, <Py_ssize_t>STREAM_ROWS)):
-                raise MemoryError()
+            open_stream(&stream, self, min(data.count, <Py_ssize_t>STREAM_ROWS))
             with nogil:
-                to_constants(&self.model, values, e.constants)
-                totals = open_totals(&e, derive)
-                while start < data.count and reason <= Reason.EMPTY:
-                    part = some_rows(&data, start, min(data.count - start, <Py_ssize_t>STREAM_ROWS))
-                    reason = classify(&part, &table, &culprit)
-                    take_logs(e.kernel, &table)
-                    add_zeros(&table)
-                    e.kernel.loglik(&self.model.program, e.constants, &table.rows, &totals, e.workspace)
-                    totals.value += table.frame.constant
-                    start += part.count
-            if reason > Reason.EMPTY:
-                raise ValueError(f"row {start - part.count + culprit} is not a valid observation")
+                add_up_rows(&stream, &data, values, derive)
+            check_rows(&stream, 0)
             if not derive:
-                return totals.value, None, None
-            for i in range(size):
-                identity.slot[i], identity.first[i], identity.second[i] = i, 1.0, 0.0
-            equip_point(&point, &pool, size)
-            pull_back(&e, &identity, size, &point)
-            return (totals.value, *derivatives(&point, size))
+                return stream.point.value, None, None
+            return (stream.point.value, *derivatives(&stream.point, self.model.size))
         finally:
-            free(table.memory)
-            drain(&pool)
+            close_stream(&stream)
+
+    def row_scores(self, links, columns):
+        """Each row's log-likelihood and its gradient, under the link values in the same row."""
+        cdef Observations data = observations(columns, self.extent.columns), row
+        cdef int size = self.model.size
+        cdef const double* values = readable(links, data.count * size)
+        terms, scores = np.empty(data.count), np.empty((data.count, size))
+        cdef double* term = writable(terms, data.count)
+        cdef double* score = writable(scores, data.count * size)
+        cdef Py_ssize_t i = 0
+        cdef Stream stream
+        try:
+            open_stream(&stream, self, 1)
+            with nogil:
+                while i < data.count and stream.culprit < 0:
+                    row = some_rows(&data, i, 1)
+                    add_up_rows(&stream, &row, values + i * size, True)
+                    term[i] = stream.point.value
+                    memcpy(score + i * size, stream.point.gradient, size * sizeof(double))
+                    i += 1
+            check_rows(&stream, i - 1)
+            return terms, scores
+        finally:
+            close_stream(&stream)
+
+
+# The memory in which a likelihood is summed on the user's own times.
+cdef struct Stream:
+    Pool pool
+    Evaluator e
+    Table table
+    Spread* spreads  # Their means are 0, so that no column is centred.
+    Links identity
+    Point point
+    Py_ssize_t culprit
+
+
+cdef int open_stream(Stream* stream, CompiledModel compiled, Py_ssize_t rows) except -1:
+    cdef int i
+    stream.pool, stream.table.memory, stream.e.model, stream.culprit = Pool(NULL), NULL, &compiled.model, -1
+    stream.spreads = <Spread*>take(&stream.pool, compiled.extent.columns * sizeof(Spread))
+    memset(stream.spreads, 0, compiled.extent.columns * sizeof(Spread))
+    equip_evaluator(&stream.e, &stream.pool, &compiled.extent)
+    equip_point(&stream.point, &stream.pool, compiled.model.size)
+    for i in range(compiled.model.size):
+        stream.identity.slot[i], stream.identity.first[i], stream.identity.second[i] = i, 1.0, 0.0
+    if not reserve(&stream.table, rows):
+        raise MemoryError()
+    return 0
+
+
+cdef void close_stream(Stream* stream) noexcept:
+    free(stream.table.memory)
+    drain(&stream.pool)
+
+
+cdef int check_rows(const Stream* stream, Py_ssize_t first) except -1:
+    if stream.culprit >= 0:
+        raise ValueError(f"row {first + stream.culprit} is not a valid observation")
+    return 0
+
+
+cdef void add_up_rows(Stream* stream, const Observations* data, const double* links, bint derive) noexcept nogil:
+    """Leave the result in stream.point, or the row at fault in stream.culprit."""
+    cdef Evaluator* e = &stream.e
+    cdef Table* table = &stream.table
+    cdef Totals totals = open_totals(e, derive)
+    cdef Observations part
+    cdef Py_ssize_t start = 0, culprit = 0
+    to_constants(e.model, links, e.constants)
+    while start < data.count:
+        part = some_rows(data, start, min(data.count - start, <Py_ssize_t>STREAM_ROWS))
+        if classify(&part, table, &culprit) > Reason.EMPTY:
+            stream.culprit = start + culprit
+            return
+        take_logs(e.kernel, table)
+        add_zeros(table)
+        if e.model.program.coefficients:
+            table.frame.covariates = stream.spreads
+            open_effects(&e.effects, e.model, table, links, derive and start == 0)
+        e.kernel.loglik(&e.model.program, e.constants, &table.rows, &totals, e.workspace)
+        totals.value += table.frame.constant
+        start += part.count
+    stream.point.value = totals.value
+    if derive:
+        pull_back(e, &stream.identity, e.model.size, &stream.point)
 
 
 cdef object transform(CompiledModel compiled, Transform apply, int function, links, arguments):

@@ -5,11 +5,12 @@ from libc.string cimport memcpy
 from lifecore.engine.model cimport Links, Model, confine
 from lifecore.engine.pool cimport Pool
 from lifecore.engine.rows cimport Table
-from lifecore.interface cimport Kernel, Totals
+from lifecore.interface cimport Effects, Kernel, Totals
 
 # The most that any model of a plan needs. All working memory is sized by it.
 cdef struct Extent:
-    int stages, constants
+    size_t workspace
+    int constants, coefficients, columns
     int dimension  # Working coordinates.
     int size  # Values in a record.
 
@@ -30,6 +31,7 @@ cdef struct Evaluator:
     double* constants
     double* gradient  # In the constants, as is the Hessian.
     double* hessian
+    Effects effects
 
 cdef int equip_point(Point* point, Pool* pool, int dimension) except -1
 cdef int equip_evaluator(Evaluator* e, Pool* pool, const Extent* extent) except -1

@@ -2,6 +2,7 @@ from libc.math cimport INFINITY, exp, fabs, isfinite
 from libc.string cimport memset
 
 from lifecore.codes cimport Op
+from lifecore.engine.covariates cimport equip_effects, open_effects
 from lifecore.engine.cpu cimport active_kernel
 from lifecore.engine.model cimport MAX_TERMS, Links, Model, to_constants, to_links
 from lifecore.engine.pool cimport Pool, take, take_doubles
@@ -16,16 +17,16 @@ cdef int equip_point(Point* point, Pool* pool, int dimension) except -1:
 
 cdef int equip_evaluator(Evaluator* e, Pool* pool, const Extent* extent) except -1:
     e.kernel, e.evaluations = active_kernel(), 0
-    e.workspace = take(pool, e.kernel.workspace_size(extent.stages, extent.constants))
+    e.workspace = take(pool, extent.workspace)
     e.kernel.prepare(e.workspace)
     e.constants, e.gradient = take_doubles(pool, extent.constants), take_doubles(pool, extent.constants)
     e.hessian = take_doubles(pool, extent.constants * extent.constants)
-    return 0
+    return equip_effects(&e.effects, pool, extent.coefficients, extent.constants)
 
 
 cdef Totals open_totals(Evaluator* e, bint derive) noexcept nogil:
     cdef int q = e.model.program.constants
-    cdef Totals totals = Totals(0.0, 0.0, NULL, e.hessian)
+    cdef Totals totals = Totals(0.0, 0.0, NULL, e.hessian, &e.effects)
     if derive:
         totals.gradient = e.gradient
         memset(e.gradient, 0, q * sizeof(double))
@@ -39,7 +40,7 @@ cdef void pull_back(const Evaluator* e, const Links* links, int p, Point* point)
     cdef double slopes[MAX_TERMS]
     cdef int slots[MAX_TERMS]
     cdef int constants[MAX_TERMS]
-    cdef int q = model.program.constants, count = 0, k, j, c, i
+    cdef int q = model.program.constants, m = model.program.coefficients, first = model.size - m, count = 0, k, j, c, i
     cdef double factor, entry
     memset(point.gradient, 0, p * sizeof(double))
     memset(point.information, 0, p * p * sizeof(double))
@@ -59,6 +60,19 @@ cdef void pull_back(const Evaluator* e, const Links* links, int p, Point* point)
             if j < count:
                 point.information[slots[count] * p + slots[j]] -= entry
         count += 1
+    for k in range(m):
+        i, factor = links.slot[first + k], links.first[first + k]
+        if i < 0:
+            continue
+        point.gradient[i] = factor * e.effects.gradient[k]
+        for j in range(count):
+            point.information[i * p + slots[j]] -= factor * slopes[j] * e.effects.cross[k * q + constants[j]]
+            point.information[slots[j] * p + i] = point.information[i * p + slots[j]]
+        for j in range(k, m):
+            c = links.slot[first + j]
+            if c >= 0:
+                entry = -factor * links.first[first + j] * e.effects.hessian[k * m + j]
+                point.information[i * p + c] = point.information[c * p + i] = entry
 
 
 cdef void load_constants(Evaluator* e, const double* w, Links* links) noexcept nogil:
@@ -75,6 +89,8 @@ cdef bint evaluate(Evaluator* e, Point* point, bint derive) noexcept nogil:
     cdef double check = 0.0
     cdef int p = e.dimension, i
     load_constants(e, point.w, &links)
+    if e.model.program.coefficients:
+        open_effects(&e.effects, e.model, e.table, links.value, derive)
     e.kernel.loglik(&e.model.program, e.constants, &e.table.rows, &totals, e.workspace)
     e.evaluations += 1
     for i in range(tail.length):

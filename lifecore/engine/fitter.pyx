@@ -7,14 +7,15 @@ from libc.string cimport memcpy
 
 from lifecore.codes cimport Column, Method, Reason, Status
 from lifecore.engine.arrays cimport derivatives, indices, observations, readable, to_array, writable
+from lifecore.engine.covariates cimport measure_covariates
 from lifecore.engine.em cimport Em, fit_by_em
 from lifecore.engine.evaluator cimport aim, copy_coordinates, evaluate, open_totals
 from lifecore.engine.model cimport Model, from_user, to_constants, to_user
 from lifecore.engine.plan cimport Plan
 from lifecore.engine.pool cimport Pool, drain, take, take_doubles
 from lifecore.engine.rows cimport (
-    BINS, THIN_ABOVE, Observations, Table, add_zeros, classify, is_irregular, make_spacings, reserve, some_rows,
-    standardise, take_logs, thin,
+    BINS, THIN_ABOVE, Observations, Spread, Table, add_zeros, classify, find_first, is_irregular, make_spacings,
+    reserve, some_rows, standardise, take_logs, thin,
 )
 from lifecore.engine.search cimport Node, Search, equip_search, search_all
 from lifecore.engine.starts cimport place_start
@@ -42,6 +43,8 @@ cdef class Fitter:
     cdef Table original  # The sample itself, while s.full holds its spacings.
     cdef double* start  # In working coordinates.
     cdef double* record
+    cdef Spread* spreads
+    cdef object loaded  # The engine reads covariates and causes where they are.
     cdef Py_ssize_t culprit
     cdef int reason
     cdef char cancelled
@@ -53,6 +56,7 @@ cdef class Fitter:
         self.s.c.cancelled = &self.cancelled
         self.start = take_doubles(&self.pool, plan.extent.dimension)
         self.record = take_doubles(&self.pool, record_length(plan.extent.size))
+        self.spreads = <Spread*>take(&self.pool, plan.extent.columns * sizeof(Spread))
         if plan.method == Method.EM:
             self.em = <Em*>take(&self.pool, sizeof(Em))
             self.em.base, self.em.tilt = &plan.em_base.model, plan.em_tilt
@@ -77,6 +81,9 @@ cdef class Fitter:
         self.reason = classify(data, &s.full, &self.culprit)
         if self.reason != Reason.NO_REASON:
             return True
+        if data.design != NULL and not measure_covariates(&s.full, self.spreads, &self.culprit):
+            self.reason = Reason.BAD_COVARIATE
+            return True
         self.culprit = -1
         if s.full.frame.failed == 0.0 and self.model.free:
             self.reason = Reason.NO_FAILURES
@@ -84,7 +91,9 @@ cdef class Fitter:
             segments[<int>EXACT].count or segments[<int>RIGHT].count or segments[<int>INTERVAL].count
         ):
             self.reason = Reason.NO_SURVIVORS
-        elif method != Method.MLE and is_irregular(&s.full):
+        elif method != Method.MLE and (
+            is_irregular(&s.full) or self.plan.extent.coefficients or self.model.program.causes and s.full.frame.causes
+        ):
             self.reason = Reason.UNSUPPORTED_ROWS
         if self.reason != Reason.NO_REASON:
             return True
@@ -96,6 +105,8 @@ cdef class Fitter:
             add_zeros(&self.original)
             make_spacings(&s.full)
         standardise(s.c.e.kernel, &s.full)
+        if self.plan.has_onset:
+            find_first(&s.full)
         if data.count > THIN_ABOVE:
             if not reserve(&s.coarse, BINS + 1):
                 return False
@@ -150,8 +161,9 @@ cdef class Fitter:
 
     def load(self, columns):
         """Take in one sample, and return whether it can be searched."""
-        cdef Observations data = observations(columns)
+        cdef Observations data = observations(columns, self.plan.extent.columns)
         cdef bint done
+        self.loaded = columns
         with nogil:
             done = self.prepare(&data)
         if not done:
@@ -228,7 +240,7 @@ cdef class Fitter:
     def fit_batch(self, columns, offsets, start, bint spread, out):
         """Fit rows offsets[i]:offsets[i + 1] into out[i]: a record with variances in place of the covariance."""
         cdef double* record = self.record
-        cdef Observations data = observations(columns), part
+        cdef Observations data = observations(columns, self.plan.extent.columns), part
         cdef const double* first = readable(start, self.model.size)
         cdef int size = self.model.size, head = Column.HEADER + 2 * size, j
         cdef Py_ssize_t count = len(offsets) - 1, i

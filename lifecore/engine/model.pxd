@@ -7,10 +7,12 @@
 from libc.math cimport exp
 
 from lifecore.engine.rows cimport Frame
-from lifecore.interface cimport MAX_CONSTANTS, MAX_PARAMETERS, Program
+from lifecore.interface cimport MAX_CONSTANTS, MAX_PARAMETERS, Predictor, Program
 
 cdef enum:
     MAX_TERMS = 256
+    MAX_BRANCHES = 32
+    UNIT_OF_TIME = -3
 
 cdef struct Parameter:
     int slot  # Its working coordinate, or -1 if it is fixed.
@@ -25,6 +27,13 @@ cdef struct Parameter:
     int unit_power
     double low, high  # Starting values are spread over this range of the working coordinate,
     double floor, ceiling  # and the search stays inside this one.
+    int branch  # Which part of a mixture or of competing risks it belongs to, or is the WEIGHT of; or -1.
+    int column, predictor  # Of a COEFFICIENT.
+
+# What a predictor moves, and what takes over the part of it that is the same in every row; see PredictorSpec.
+cdef struct Target:
+    int parameter, carrier, power
+    double weight, power_sign
 
 cdef struct Term:
     int constant, parameter
@@ -33,12 +42,18 @@ cdef struct Term:
 cdef struct Model:
     Program program
     int size, free, term_count
-    Parameter parameters[MAX_PARAMETERS]
-    int owner[MAX_PARAMETERS]  # The parameter behind each working coordinate.
+    int family_free  # The working coordinates of coefficients come after these, as do their parameters.
+    Parameter* parameters
+    int* owner  # The parameter behind each working coordinate.
     Term terms[MAX_TERMS]
     double intercept[MAX_CONSTANTS]
     double exp_sign[MAX_CONSTANTS]  # 0: the constant is its linear form. Else: this times its exp.
     bint has_scale, has_power
+    bint has_onset
+    Predictor* predictors
+    Target* targets
+    int branches
+    int kinds[MAX_BRANCHES]  # Branches of one kind can change places.
 
 # Link values, each with its derivatives in the one working coordinate that it depends on.
 cdef struct Links:
@@ -52,6 +67,7 @@ cdef void to_links(const Model* model, const Frame* frame, const double* w, Link
 cdef void to_working(const Model* model, const Frame* frame, const double* links, double* w) noexcept nogil
 cdef void to_user(const Model* model, const Frame* frame, const double* w, double* values) noexcept nogil
 cdef void from_user(const Model* model, const Frame* frame, double* values, double* w) noexcept nogil
+cdef void change_to_user(const Model* model, const Frame* frame, const Links* links, double* change) noexcept nogil
 cdef void to_constants(const Model* model, const double* links, double* constants) noexcept nogil
 
 
@@ -60,6 +76,10 @@ cdef inline double confine(const Model* model, const Frame* frame, int slot, dou
     cdef const Parameter* parameter = &model.parameters[model.owner[slot]]
     cdef double slack = parameter.knee * max(-3.0 - frame.log_spread, 0.0)
     return min(max(w, parameter.floor - slack), parameter.ceiling + slack)
+
+
+cdef inline bint is_centred(const Model* model, const Parameter* coefficient) noexcept nogil:
+    return model.targets[coefficient.predictor].carrier != -1
 
 
 cdef inline double time_dimension(const Model* model, int i, const double* links) noexcept nogil:

@@ -9,6 +9,7 @@ from lifecore.engine.search cimport Node
 cdef class Plan:
     cdef Node* nodes
     cdef int count, method, em_tilt
+    cdef bint has_onset
     cdef Extent extent
     cdef CompiledModel em_base
     cdef tuple specs  # They keep alive the models and points that the nodes refer to.

@@ -30,6 +30,7 @@ cdef class Plan:
             if not enough or not all([0 <= embedding.child < k for embedding in node.embeddings]):
                 raise ValueError("a node's starts or sub-models do not fit its model")
             widen(&self.extent, &model.extent)
+            self.has_onset |= model.model.has_onset
             self.nodes[k] = Node(
                 &model.model, read_embeddings(&self.pool, node.embeddings), len(node.embeddings), node.start_count,
                 readable(points, len(points) * model.model.free), node.takes_zeros, node.patience,
@@ -40,7 +41,9 @@ cdef class Plan:
 
 
 cdef void widen(Extent* extent, const Extent* other) noexcept:
-    extent.stages, extent.constants = max(extent.stages, other.stages), max(extent.constants, other.constants)
+    extent.workspace, extent.constants = max(extent.workspace, other.workspace), max(extent.constants, other.constants)
+    extent.coefficients = max(extent.coefficients, other.coefficients)
+    extent.columns = max(extent.columns, other.columns)
     extent.dimension, extent.size = max(extent.dimension, other.dimension), max(extent.size, other.size)
 
 

@@ -14,7 +14,7 @@ cdef enum:
     BINS = 400
     THIN_ABOVE = 2000
 
-# A lifetime lies in (lower, upper], or equals both. The last three may be NULL. A NaN upper end
+# A lifetime lies in (lower, upper], or equals both. The others may be NULL. A NaN upper end
 # stands for an event code that could not be read.
 cdef struct Observations:
     Py_ssize_t count
@@ -23,6 +23,13 @@ cdef struct Observations:
     const double* entry
     const double* cutoff
     const double* weight
+    const double* cause
+    const double* design  # Entry (i, j) is at i * row_stride + j * column_stride.
+    Py_ssize_t columns, row_stride, column_stride
+
+# A covariate's weighted mean, and its root mean square about that and about zero. Neither of those is 0.
+cdef struct Spread:
+    double mean, about_mean, about_zero
 
 # Where the failures lie. Rows hold log x - centre.
 cdef struct Frame:
@@ -38,8 +45,12 @@ cdef struct Frame:
     double at_entry, at_cutoff
     bint lone  # All failures are at one time.
     double constant  # Added to the kernel's total, it gives the log-likelihood on the user's times.
+    double first  # No threshold can lie above this.
+    double causes  # One more than the highest known cause; infinite if one is known of a failure that is not timed.
+    Spread* covariates
 
 cdef struct Table:
+    Observations data  # What it was made from.
     Rows rows
     Frame frame
     Py_ssize_t capacity
@@ -50,6 +61,7 @@ cdef Observations some_rows(const Observations* data, Py_ssize_t start, Py_ssize
 cdef int classify(const Observations* data, Table* table, Py_ssize_t* culprit) noexcept nogil
 cdef void take_logs(const Kernel* kernel, Table* table) noexcept nogil
 cdef void add_zeros(Table* table) noexcept nogil
+cdef void find_first(Table* table) noexcept nogil
 cdef void standardise(const Kernel* kernel, Table* table) noexcept nogil
 cdef void make_spacings(Table* table) noexcept nogil
 cdef void thin(const Table* table, Table* coarse) noexcept nogil
@@ -66,7 +78,7 @@ cdef inline Py_ssize_t pad(Rows* rows, int kind) noexcept nogil:
     cdef Segment* segment = &rows.segments[kind]
     cdef Py_ssize_t i = segment.count
     while i % LANES:
-        segment.z[i], segment.weight[i] = segment.z[i - 1], 0.0
+        segment.z[i], segment.weight[i], segment.origin[i] = segment.z[i - 1], 0.0, segment.origin[i - 1]
         if kind == INTERVAL:
             segment.z_upper[i] = segment.z_upper[i - 1]
         i += 1
@@ -77,6 +89,10 @@ cdef inline void clear(Rows* rows) noexcept nogil:
     cdef int kind
     for kind in range(ROW_KINDS):
         rows.segments[kind].count = 0
+
+
+cdef inline bint keeps_origins(const Observations* data) noexcept nogil:
+    return data.design != NULL or data.cause != NULL
 
 
 cdef inline bint is_irregular(const Table* table) noexcept nogil:

@@ -4,7 +4,7 @@ from libc.stdlib cimport free, malloc, qsort
 from libc.string cimport memset
 
 from lifecore.codes cimport Reason
-from lifecore.interface cimport EXACT, INTERVAL, LANES, LEFT, RIGHT, ROW_KINDS, Kernel, Segment
+from lifecore.interface cimport EXACT, INTERVAL, LANES, LEFT, RIGHT, ROW_KINDS, Kernel, Rows, Segment
 
 cdef extern from * nogil:
     """
@@ -30,16 +30,17 @@ cdef bint reserve(Table* table, Py_ssize_t count) noexcept nogil:
     if table.memory != NULL and count <= table.capacity:
         return True
     free(table.memory)
-    table.memory = <double*>malloc(9 * room * sizeof(double))
+    table.memory = <double*>malloc(13 * room * sizeof(double))
     if table.memory == NULL:
         return False
     if room > 1 << 18:
         prefer_huge_pages(table.memory, 9 * room * sizeof(double))
-    table.capacity = count
+    table.capacity, table.rows.cause = count, NULL
     for kind in range(ROW_KINDS):
         table.rows.segments[kind].z = table.memory + 2 * kind * room
         table.rows.segments[kind].weight = table.memory + (2 * kind + 1) * room
         table.rows.segments[kind].z_upper = table.memory + 8 * room
+        table.rows.segments[kind].origin = <Py_ssize_t*>(table.memory + (9 + kind) * room)
     return True
 
 
@@ -64,10 +65,11 @@ cdef inline const double* advance(const double* values, Py_ssize_t start) noexce
 
 
 cdef Observations some_rows(const Observations* data, Py_ssize_t start, Py_ssize_t count) noexcept nogil:
-    cdef Observations part
+    cdef Observations part = data[0]
     part.count, part.lower, part.upper = count, data.lower + start, data.upper + start
     part.entry, part.cutoff = advance(data.entry, start), advance(data.cutoff, start)
-    part.weight = advance(data.weight, start)
+    part.weight, part.cause = advance(data.weight, start), advance(data.cause, start)
+    part.design = advance(data.design, start * data.row_stride)
     return part
 
 
@@ -92,18 +94,46 @@ cdef bint classify_plain(const Observations* data, Table* table) noexcept nogil:
         exact.weight[i] = 1.0
     for i in range(survived):
         right.weight[i] = 1.0
+    if keeps_origins(data):
+        failed = survived = 0
+        for i in range(data.count):
+            exact.origin[failed] = right.origin[survived] = i
+            failed += data.upper[i] <= DBL_MAX
+            survived += data.upper[i] > DBL_MAX
     exact.count, right.count, table.frame.failed, table.frame.size = failed, survived, failed, data.count
     return data.count > 0
+
+
+cdef inline void mark_origins(Rows* rows, Py_ssize_t* marked, Py_ssize_t origin) noexcept nogil:
+    """Say which observation the newest rows came from."""
+    cdef int kind
+    for kind in range(ROW_KINDS):
+        while marked[kind] < rows.segments[kind].count:
+            rows.segments[kind].origin[marked[kind]] = origin
+            marked[kind] += 1
+
+
+cdef double count_causes(const Observations* data) noexcept nogil:
+    cdef double causes = 0.0
+    cdef Py_ssize_t i
+    for i in range(data.count):
+        if data.upper[i] < INFINITY and data.cause[i] >= 0.0:
+            causes = max(causes, data.cause[i] + 1.0 if data.lower[i] == data.upper[i] else INFINITY)
+    return causes
 
 
 cdef int classify(const Observations* data, Table* table, Py_ssize_t* culprit) noexcept nogil:
     """Sort the observations by kind, still as times. Return a Reason, and the row at fault."""
     cdef Frame* frame = &table.frame
     cdef double lower, upper, entry = 0.0, cutoff = INFINITY, weight = 1.0, size = 0.0, failed = 0.0
+    cdef Py_ssize_t[4] marked = [0, 0, 0, 0]
     cdef Py_ssize_t i
     memset(frame, 0, sizeof(Frame))
     frame.at_entry = frame.at_cutoff = NAN
     clear(&table.rows)
+    table.data, table.rows.cause = data[0], data.cause
+    if data.cause != NULL:
+        frame.causes = count_causes(data)
     if data.entry == NULL and data.cutoff == NULL and data.weight == NULL and classify_plain(data, table):
         return Reason.NO_REASON
     for i in range(data.count):
@@ -143,6 +173,8 @@ cdef int classify(const Observations* data, Table* table, Py_ssize_t* culprit) n
             append(&table.rows.segments[<int>EXACT], lower, weight)
         else:
             frame.zeros += weight
+        if keeps_origins(data):
+            mark_origins(&table.rows, marked, i)
     frame.size, frame.failed = size, failed
     return Reason.NO_REASON if size > 0.0 else Reason.EMPTY
 
@@ -163,10 +195,34 @@ cdef void take_logs(const Kernel* kernel, Table* table) noexcept nogil:
 
 
 cdef void add_zeros(Table* table) noexcept nogil:
-    if table.frame.zeros > 0.0:
-        append(&table.rows.segments[<int>EXACT], LOG_ZERO, table.frame.zeros)
-        pad(&table.rows, EXACT)
-        table.frame.constant -= table.frame.zeros * (LOG_ZERO + table.frame.centre)
+    cdef const Observations* data = &table.data
+    cdef Segment* exact = &table.rows.segments[<int>EXACT]
+    cdef Py_ssize_t i
+    if table.frame.zeros == 0.0:
+        return
+    if keeps_origins(data):
+        for i in range(data.count):
+            if data.upper[i] == 0.0:
+                exact.origin[exact.count] = i
+                append(exact, LOG_ZERO, data.weight[i] if data.weight != NULL else 1.0)
+    else:
+        append(exact, LOG_ZERO, table.frame.zeros)
+    pad(&table.rows, EXACT)
+    table.frame.constant -= table.frame.zeros * (LOG_ZERO + table.frame.centre)
+
+
+cdef void find_first(Table* table) noexcept nogil:
+    """The least log time by which some unit is known to have failed."""
+    cdef const Segment* segment
+    cdef const double* ends
+    cdef Py_ssize_t i
+    cdef int kind
+    table.frame.first = INFINITY
+    for kind in range(ROW_KINDS):
+        segment = &table.rows.segments[kind]
+        ends = segment.z_upper if kind == INTERVAL else segment.z
+        for i in range(segment.count if kind != RIGHT else 0):
+            table.frame.first = min(table.frame.first, ends[i])
 
 
 cdef double weigh_evidence(const Table* table) noexcept nogil:

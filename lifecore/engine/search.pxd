@@ -50,3 +50,16 @@ cdef struct Search:
 
 cdef int equip_search(Search* s, Pool* pool, const Extent* extent, const Node* nodes, int node_count) except -1
 cdef void search_all(Search* s, const double* starts, int start_count, bint spread_starts) noexcept nogil
+
+
+cdef inline bint causes_fit(const Search* s, int k) noexcept nogil:
+    """Whether node k has a part for every known cause, if it uses them."""
+    return not 0 < s.nodes[k].model.program.causes < s.full.frame.causes
+
+
+cdef inline bint is_floor(const Search* s, int k, const Embedding* embedding) noexcept nogil:
+    """Whether the child has an optimum that node k must reach. One that ignores known causes has an easier task."""
+    cdef int causes = s.nodes[k].model.program.causes
+    if causes and s.full.frame.causes and s.nodes[embedding.child].model.program.causes != causes:
+        return False
+    return s.findings[embedding.child].count and not embedding.is_scout

@@ -1,6 +1,7 @@
 from libc.math cimport INFINITY, exp, fabs
 from libc.string cimport memmove, memset
 
+from lifecore.engine.branches cimport has_collapsed, put_in_order
 from lifecore.engine.evaluator cimport Extent, Point, aim, copy_coordinates, evaluate
 from lifecore.engine.model cimport Model, from_user, to_user
 from lifecore.engine.newton cimport CONVERGED, CUT_OFF, SPIKE, STALLED, Effort, Mode, climb, equip_climber
@@ -84,10 +85,13 @@ cdef void note(Search* s, Findings* found, int outcome, bint polished) noexcept 
     cdef const Point* point = s.c.here
     cdef double* vacant
     cdef int p = s.c.e.dimension, i
+    cdef bint reordered = False
     s.inverse_ready = False
     found.saw_spike |= outcome == SPIKE
     if outcome >= SPIKE:
         return
+    if s.c.e.model.branches:
+        reordered = put_in_order(&s.c.e, point.w)
     for i in range(found.count - 1, -1, -1):
         if same_mode(&found.modes[i], point, outcome, p, s.full.frame.evidence):
             if found.modes[i].outcome == CONVERGED or (outcome != CONVERGED and found.modes[i].value >= point.value):
@@ -102,8 +106,14 @@ cdef void note(Search* s, Findings* found, int outcome, bint polished) noexcept 
     vacant = found.modes[found.count - 1].w
     memmove(&found.modes[i + 1], &found.modes[i], (found.count - 1 - i) * sizeof(Mode))
     found.modes[i] = Mode(point.value, outcome, polished or outcome != STALLED, vacant)
-    s.inverse_ready = i == 0 and outcome == CONVERGED
+    s.inverse_ready = i == 0 and outcome == CONVERGED and not reordered
     copy_coordinates(&s.c.e, vacant, point.w)
+
+
+cdef int climb_soundly(Search* s, const Effort* effort) noexcept nogil:
+    """A true maximum at which a part of a mixture has collapsed counts as a spike."""
+    cdef int outcome = climb(&s.c, effort)
+    return SPIKE if outcome < SPIKE and s.c.e.model.branches and has_collapsed(&s.c.e, s.c.here.w) else outcome
 
 
 cdef void explore(Search* s, int k, double bar) noexcept nogil:
@@ -114,14 +124,14 @@ cdef void explore(Search* s, int k, double bar) noexcept nogil:
     if found.count:
         effort.bar = max(bar, found.modes[0].value)
     effort.bar -= 0.5 * (patience - 1.0)
-    note(s, found, climb(&s.c, &effort), False)
+    note(s, found, climb_soundly(s, &effort), False)
 
 
 cdef int finish(Search* s, int k, double bar) noexcept nogil:
     """Climb from s.c.here.w to the end."""
     cdef double patience = s.nodes[k].patience
     cdef Effort effort = Effort(<int>(200 * patience), 1e-6 / patience**4, bar, NULL, 0)
-    cdef int outcome = climb(&s.c, &effort)
+    cdef int outcome = climb_soundly(s, &effort)
     note(s, &s.findings[k], outcome, True)
     return outcome
 
@@ -166,7 +176,7 @@ cdef void inherit(Search* s, int k) noexcept nogil:
     for j in range(s.nodes[k].embedding_count):
         embedding = &s.nodes[k].embeddings[j]
         child = &s.findings[embedding.child]
-        if embedding.is_scout or child.count == 0:
+        if not is_floor(s, k, embedding):
             continue
         if found.count and found.modes[0].value >= child.modes[0].value - slack:
             continue
@@ -182,11 +192,15 @@ cdef void search_node(Search* s, int k, const double* starts, int start_count, b
     cdef const Node* node = &s.nodes[k]
     cdef const Findings* child
     cdef Findings* found = &s.findings[k]
-    cdef bint thinned = s.coarse.frame.size > 0.0
+    cdef const Model* model = node.model
+    # Rows cannot be merged if each has covariates or a cause of its own, so a large sample gets few starts instead.
+    cdef bint large = s.coarse.frame.size > 0.0
+    cdef bint thinned = large and not (model.program.coefficients or model.program.causes and s.full.frame.causes)
+    cdef int spread_count = min(node.start_count, <int>(4 * node.patience)) if large > thinned else node.start_count
     cdef double bar = -INFINITY
     cdef int i, j
     found.count, found.saw_spike = 0, False
-    if s.full.frame.zeros > 0.0 and not node.takes_zeros:
+    if s.full.frame.zeros > 0.0 and not node.takes_zeros or not causes_fit(s, k):
         return
     aim(&s.c.e, node.model, &s.coarse if thinned else &s.full)
     for i in range(start_count):
@@ -194,15 +208,17 @@ cdef void search_node(Search* s, int k, const double* starts, int start_count, b
         explore(s, k, bar)
     for j in range(node.embedding_count):
         child = &s.findings[node.embeddings[j].child]
-        if child.count and not thinned and not node.embeddings[j].is_scout:
+        if not thinned and is_floor(s, k, &node.embeddings[j]):
             bar = max(bar, child.modes[0].value)
     for j in range(node.embedding_count):
         child = &s.findings[node.embeddings[j].child]
         for i in range(min(child.count, <int>(2 * node.patience))):
             embed(s, k, &node.embeddings[j], &child.modes[i], NEAR)
             explore(s, k, bar)
-    for i in range(node.start_count if spread_starts else 0):
+    for i in range(spread_count if spread_starts else 0):
         place_start(&s.c.e, node.unit_points + i * node.model.free, i, s.c.here.w)
+        for j in range(model.family_free, model.free if found.count else 0):  # Coefficients differ little by optimum.
+            s.c.here.w[j] = found.modes[0].w[j] if fabs(found.modes[0].w[j]) < 4.0 else 0.0
         explore(s, k, bar)
     polish(s, k)
     if thinned:

@@ -4,12 +4,13 @@
 # reached by moving the fixed values there in growing strides, and climbing after each.
 
 from lifecore.engine.evaluator cimport Extent
-from lifecore.engine.model cimport Model
+from lifecore.engine.model cimport Model, Parameter
 from lifecore.engine.newton cimport Climber
 from lifecore.engine.pool cimport Pool
 
 cdef struct Walker:
     Model* model  # A copy of the slice's, whose fixed values move.
+    Parameter* parameters
     double* reached
     double* heading  # The change in working coordinates for the whole way, at the rate of the last stride.
 

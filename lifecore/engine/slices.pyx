@@ -2,7 +2,7 @@ from libc.math cimport INFINITY, copysign, fabs
 from libc.string cimport memcpy, memset
 
 from lifecore.engine.evaluator cimport Extent, aim, copy_coordinates, evaluate, within_bounds
-from lifecore.engine.model cimport Model, from_user
+from lifecore.engine.model cimport Model, Parameter, from_user
 from lifecore.engine.newton cimport SPIKE, Climber, Effort, climb
 from lifecore.engine.pool cimport Pool, take, take_doubles
 from lifecore.engine.rows cimport Frame
@@ -18,6 +18,7 @@ cdef double CLOSED_END = 40.0
 
 cdef int equip_walker(Walker* walker, Pool* pool, const Extent* extent) except -1:
     walker.model = <Model*>take(pool, sizeof(Model))
+    walker.parameters = <Parameter*>take(pool, extent.size * sizeof(Parameter))
     walker.reached, walker.heading = take_doubles(pool, extent.dimension), take_doubles(pool, extent.dimension)
     return 0
 
@@ -65,6 +66,7 @@ cdef void walk_to_slice(Walker* walker, Climber* c, double* origin) noexcept nog
         from_user(goal, frame, origin, c.here.w)
         return
     walker.model[0] = goal[0]
+    walker.model.parameters = <Parameter*>memcpy(walker.parameters, goal.parameters, goal.size * sizeof(Parameter))
     aim(&c.e, walker.model, c.e.table)
     move_fixed(walker.model, goal, origin, 0.0)
     memcpy(values, origin, goal.size * sizeof(double))

@@ -1,9 +1,10 @@
-from libc.math cimport INFINITY, asinh, isfinite, log, log1p
+from libc.math cimport INFINITY, asinh, exp, floor, isfinite, log, log1p
 
 from lifecore.codes cimport Function, Role
+from lifecore.engine.branches cimport find_shares, invert_branch
 from lifecore.engine.evaluator cimport Evaluator, load_constants
 from lifecore.engine.linalg cimport inner, largest
-from lifecore.engine.model cimport Links, Model, Parameter, confine, rescale_time, to_working
+from lifecore.engine.model cimport MAX_BRANCHES, Links, Model, Parameter, confine, rescale_time, to_working
 from lifecore.engine.rows cimport LOG_ZERO, Frame, Table, is_irregular
 from lifecore.interface cimport EXACT, MAX_PARAMETERS, RIGHT, Segment
 
@@ -18,22 +19,29 @@ cdef void read_anchors(Evaluator* e, const double* w, Anchors* anchors) noexcept
     )
 
 
-cdef void match_by_symmetry(Evaluator* e, const Anchors* anchors, double* w) noexcept nogil:
-    """Match by rescaling time and raising it to a power, as far as the family is closed under them."""
+cdef void match_by_symmetry(Evaluator* e, const Anchors* anchors, int branch, double* w) noexcept nogil:
+    """Match by rescaling time and raising it to a power, as far as the family is closed under them.
+
+    If `branch` is not -1, only that part moves.
+    """
     cdef const Model* model = e.model
-    cdef const Frame* frame = &e.table.frame
+    cdef const Parameter* parameter
+    cdef double moved[MAX_PARAMETERS]
     cdef double quantiles[2]
     cdef double ratio = 1.0
     cdef Links links
     cdef int i
     load_constants(e, w, &links)
-    e.kernel.invert(
-        &model.program, e.constants, Function.LOG_CUMHAZARD + Function.ON_LOG_TIME, anchors.u, quantiles, 2,
-        e.workspace,
-    )
+    if branch >= 0:
+        invert_branch(e, branch, anchors.u, quantiles, 2)
+    else:
+        e.kernel.invert(
+            &model.program, e.constants, Function.LOG_CUMHAZARD + Function.ON_LOG_TIME, anchors.u, quantiles, 2,
+            e.workspace,
+        )
     if not 0.0 < quantiles[1] - quantiles[0] < INFINITY:
         return
-    if model.has_power:
+    if model.has_power if branch < 0 else part_has_power(model, branch):
         ratio = (anchors.z[1] - anchors.z[0]) / (quantiles[1] - quantiles[0])
         for i in range(model.size):
             if model.parameters[i].role == Role.LOCATION:
@@ -41,7 +49,62 @@ cdef void match_by_symmetry(Evaluator* e, const Anchors* anchors, double* w) noe
             elif model.parameters[i].stretch != 0.0:
                 links.value[i] -= model.parameters[i].stretch * log(ratio)
     rescale_time(model, 0.5 * (anchors.z[0] + anchors.z[1] - ratio * (quantiles[0] + quantiles[1])), links.value)
-    to_working(model, frame, links.value, w)
+    to_working(model, &e.table.frame, links.value, moved)
+    for i in range(model.family_free):
+        parameter = &model.parameters[model.owner[i]]
+        if parameter.role != Role.ONSET and (branch < 0 or parameter.branch == branch):
+            w[i] = moved[i]
+
+
+cdef bint part_has_power(const Model* model, int branch) noexcept nogil:
+    cdef int i
+    for i in range(model.family_free):
+        if model.parameters[model.owner[i]].branch == branch and model.parameters[model.owner[i]].role == Role.POWER:
+            return True
+    return False
+
+
+cdef inline double wrap(double x) noexcept nogil:
+    return x - floor(x)
+
+
+cdef void place_parts(Evaluator* e, const Anchors* whole, int index, double* w) noexcept nogil:
+    """Give each part of a mixture, or each competing risk, a stretch of the failures.
+
+    In every other start of a mixture the parts follow one another. Otherwise one part covers the
+    whole sample, and the others are put anywhere in it, with any width.
+    """
+    cdef const Model* model = e.model
+    cdef double log_shares[MAX_BRANCHES]
+    cdef double spread = e.table.frame.spread, below = 0.0, share, middle, width, turn
+    cdef double slope = (whole.u[1] - whole.u[0]) / (whole.z[1] - whole.z[0])
+    cdef Anchors anchors
+    cdef Links links
+    cdef bint mixed
+    cdef int k, j
+    load_constants(e, w, &links)
+    mixed = find_shares(model, links.value, log_shares)
+    for k in range(model.branches):
+        anchors.u[0], anchors.u[1] = -1.75, 0.6  # At 16% and 84% failed.
+        if mixed and index % 2 == 0:
+            share = exp(log_shares[k])
+            for j in range(2):  # The logistic law stands in for the sample's.
+                middle = min(max(below + share * (0.16 + 0.68 * j), 1e-4), 1.0 - 1e-4)
+                anchors.z[j] = 0.6 * spread * log(middle / (1.0 - middle))
+            below += share
+            if k == model.branches - 1 and e.table.frame.failed < 0.7 * e.table.frame.size:
+                anchors.u[0], anchors.u[1] = whole.u[1] - 3.0, whole.u[1] - 0.7  # It must account for the survivors.
+        elif k == index // 2 % model.branches:
+            anchors = whole[0]
+        else:
+            turn = index + 17 * k  # Multiples of these two irrationals fill a square evenly.
+            middle = spread * (4.0 * wrap(0.7548776662 * turn) - 2.0)
+            width = spread * exp(3.0 * wrap(0.5698402910 * turn) - 2.3)
+            anchors.z[0], anchors.z[1] = middle - width, middle + width
+            if not mixed:
+                anchors.u[1] = whole.u[0] + slope * (middle - whole.z[0])
+                anchors.u[0] = anchors.u[1] - 2.35
+        match_by_symmetry(e, &anchors, k, w)
 
 
 cdef bint measure_misses(Evaluator* e, const Anchors* anchors, const double* w, double* misses) noexcept nogil:
@@ -62,7 +125,7 @@ cdef void match_by_projection(Evaluator* e, const Anchors* anchors, double* w) n
     cdef double misses[2]
     cdef double nudged[2]
     cdef double aa, ab, bb, longest
-    cdef int p = e.model.free, i, _
+    cdef int p = e.model.family_free, i, _
     for _ in range(12):
         if not measure_misses(e, anchors, w, misses):
             for i in range(p):  # A power of large times has overflowed.
@@ -92,7 +155,7 @@ cdef void match_by_projection(Evaluator* e, const Anchors* anchors, double* w) n
 
 cdef void match(Evaluator* e, const Anchors* anchors, double* w) noexcept nogil:
     if e.model.has_scale:
-        match_by_symmetry(e, anchors, w)
+        match_by_symmetry(e, anchors, -1, w)
     if not e.model.has_power:
         match_by_projection(e, anchors, w)
 
@@ -149,10 +212,14 @@ cdef void place_start(Evaluator* e, const double* unit_point, int index, double*
         parameter = &model.parameters[model.owner[i]]
         share_of_range = (0.5 if parameter.in_baseline else middle) + width * (unit_point[i] - 0.5)
         w[i] = confine(model, frame, i, parameter.low + share_of_range * (parameter.high - parameter.low))
-    if model.has_scale:
-        match_by_symmetry(e, &anchors, w)
-    if model.free <= 2 and index > 0:  # Two conditions would leave no freedom, and all starts would be one.
+    if model.branches:
+        place_parts(e, &anchors, index, w)
+        if model.has_scale:
+            return
+    elif model.has_scale:
+        match_by_symmetry(e, &anchors, -1, w)
+    if model.family_free <= 2 and index > 0:  # Two conditions would leave no freedom, and all starts would be one.
         anchors.z[0] = anchors.z[1] = 0.0
         anchors.u[0] = anchors.u[1] = log(-log1p(-0.5 * share))
-    if not model.has_scale or not model.has_power and model.free > 1:
+    if not model.has_scale or not model.has_power and model.family_free > 1:
         match_by_projection(e, &anchors, w)

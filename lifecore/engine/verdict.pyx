@@ -4,11 +4,11 @@ from libc.string cimport memcpy, memset
 from lifecore.codes cimport Column, Fate, Reason, Status
 from lifecore.engine.evaluator cimport Extent, aim, copy_coordinates, evaluate
 from lifecore.engine.linalg cimport diagonalise, inner, invert, largest
-from lifecore.engine.model cimport Links, Model, Parameter, time_dimension, to_links, to_user
+from lifecore.engine.model cimport Links, Model, change_to_user, to_links, to_user
 from lifecore.engine.newton cimport CONVERGED, CUT_OFF, LEVEL, STALLED, Effort, Mode, climb
 from lifecore.engine.pool cimport Pool, take_doubles
 from lifecore.engine.rows cimport Frame
-from lifecore.engine.search cimport Embedding, Findings, Search
+from lifecore.engine.search cimport Embedding, Findings, Search, causes_fit, is_floor
 
 
 cdef int equip_judge(Judge* judge, Pool* pool, const Extent* extent) except -1:
@@ -34,15 +34,11 @@ cdef void push_forward(
 ) noexcept nogil:
     """The change in the user's link values that a small move in working coordinates makes."""
     cdef const Model* model = s.c.e.model
-    cdef const Parameter* parameter
-    cdef int i, j
+    cdef int i, slot
     for i in range(model.size):
-        parameter, change[i] = &model.parameters[i], 0.0
-        if parameter.slot >= 0:
-            change[i] = links.first[i] * move[parameter.slot * stride]
-            j = links.slot[parameter.unit_power] if parameter.unit_power >= 0 else -1
-            if j >= 0:
-                change[i] += s.full.frame.centre * time_dimension(model, i, links.value) * move[j * stride]
+        slot = model.parameters[i].slot
+        change[i] = links.first[i] * move[slot * stride] if slot >= 0 else 0.0
+    change_to_user(model, &s.full.frame, links, change)
 
 
 cdef void write_covariance(
@@ -137,7 +133,7 @@ cdef int equal_submodel(const Search* s, int k, double value, bint limit_seen) n
     for j in range(s.nodes[k].embedding_count):
         embedding = &s.nodes[k].embeddings[j]
         child = &s.findings[embedding.child]
-        if embedding.is_scout or child.count == 0 or fabs(child.modes[0].value - value) > 3e-6 * s.full.frame.evidence:
+        if not is_floor(s, k, embedding) or fabs(child.modes[0].value - value) > 3e-6 * s.full.frame.evidence:
             continue
         deeper = equal_submodel(s, embedding.child, value, limit_seen or embedding.is_limit)
         if deeper < 0 and (limit_seen or embedding.is_limit):
@@ -187,6 +183,8 @@ cdef void conclude(Search* s, Judge* judge, int k, double* record) noexcept nogi
     cdef int size = s.nodes[k].model.size, reason
     if found.count:
         describe(s, judge, k, &found.modes[0], record)
+    elif not causes_fit(s, k):
+        refuse(record, size, Status.FAILED, Reason.BAD_CAUSE, -1.0, s.full.frame.size)
     elif found.saw_spike:
         reason = Reason.NO_REASON if isnan(frame.at_entry) and isnan(frame.at_cutoff) else Reason.NO_EXPOSURE
         refuse(record, size, Status.UNBOUNDED, reason, -1.0, s.full.frame.size)
