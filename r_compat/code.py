@@ -117,7 +117,7 @@ def rows_of(sample: ld.Sample) -> dict[str, Floats]:
     defaults = {"lower": 0.0, "upper": 0.0, "entry": 0.0, "cutoff": math.inf, "weights": 1.0}
     return {
         name: np.full(len(sample), default) if column is None else column
-        for (name, default), column in zip(defaults.items(), sample.rows, strict=True)
+        for (name, default), column in zip(defaults.items(), sample.rows, strict=False)
     }
 
 

@@ -13,6 +13,9 @@ from pylifedist.arguments import Floats
 class Rows(Columns):
     """Columns that have been checked."""
 
+    def with_design(self, design: Floats | None) -> Rows:
+        return self if design is None else self._replace(design=design)
+
     @property
     def counts(self) -> Floats:
         return np.ones(len(self.lower)) if self.weights is None else self.weights

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from pylifedist.arguments import Floats, as_floats, check_each
+from pylifedist.data.causes import label_causes, number_causes
 from pylifedist.data.rows import Rows
 
 if TYPE_CHECKING:
@@ -64,12 +65,20 @@ class Sample:
         failed by `cutoff`. A censored row is cut to that window.
     weights : array_like, optional
         How many observations each row stands for.
+    cause : array_like, optional
+        A label for each failure's cause. A `competing` family has a part for each, in the sorted
+        order of the labels, and other families pay no attention to them. A missing label is an
+        unknown cause, and a censored row's label is ignored.
 
     Attributes
     ----------
     lower, upper : ndarray
         Each lifetime lies in (lower, upper], or equals both.
     entry, cutoff, weights : ndarray or None
+    cause : ndarray or None
+        The labels, with None where there is no failure or its cause is unknown.
+    causes : tuple
+        The distinct labels, sorted.
 
     Examples
     --------
@@ -82,6 +91,7 @@ class Sample:
     entry: Floats | None
     cutoff: Floats | None
     weights: Floats | None
+    causes: tuple[Any, ...]
     rows: Rows
     """The same columns as one record, for the layers above."""
 
@@ -93,12 +103,13 @@ class Sample:
         entry: ArrayLike | None = None,
         cutoff: ArrayLike | None = None,
         weights: ArrayLike | None = None,
+        cause: ArrayLike | None = None,
     ) -> None:
         lower = upper = _column("time", time)
         if event is not None:
             upper = np.where(_events(event, len(lower)), lower, np.inf)
             upper.flags.writeable = False
-        self._complete(lower, upper, entry, cutoff, weights)
+        self._complete(lower, upper, entry, cutoff, weights, cause)
 
     @classmethod
     def from_intervals(
@@ -109,6 +120,7 @@ class Sample:
         entry: ArrayLike | None = None,
         cutoff: ArrayLike | None = None,
         weights: ArrayLike | None = None,
+        cause: ArrayLike | None = None,
     ) -> Sample:
         """Lifetimes known to lie in (lower, upper].
 
@@ -124,10 +136,10 @@ class Sample:
         high = _column("upper", upper, len(low), infinite=True)
         check_each("upper", high, high >= low, "at least lower")
         sample = cls.__new__(cls)
-        sample._complete(low, high, entry, cutoff, weights)
+        sample._complete(low, high, entry, cutoff, weights, cause)
         return sample
 
-    def _complete(self, lower: Floats, upper: Floats, entry: Any, cutoff: Any, weights: Any) -> None:
+    def _complete(self, lower: Floats, upper: Floats, entry: Any, cutoff: Any, weights: Any, cause: Any) -> None:
         if entry is not None:
             entry = _column("entry", entry, len(lower))
             valid = np.where((lower == upper) | (upper == np.inf), entry <= lower, entry < upper)
@@ -140,14 +152,21 @@ class Sample:
             weights = _column("weights", weights, len(lower))
             if not weights.any():
                 raise ValueError("the sample is empty: at least one of the weights must be positive")
-        rows = Rows(lower, upper, entry, cutoff, weights)
-        self.__dict__.update(lower=lower, upper=upper, entry=entry, cutoff=cutoff, weights=weights, rows=rows)
+        codes, causes = (None, ()) if cause is None else number_causes(cause, upper < np.inf)
+        rows = Rows(lower, upper, entry, cutoff, weights, codes)
+        self.__dict__.update(
+            lower=lower, upper=upper, entry=entry, cutoff=cutoff, weights=weights, causes=causes, rows=rows
+        )
 
     def __setattr__(self, name: str, value: object) -> None:
         raise AttributeError("a Sample is immutable")
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _restore, tuple(self.rows)
+        return _restore, (self.lower, self.upper, self.entry, self.cutoff, self.weights, self.cause)
+
+    @property
+    def cause(self) -> NDArray[np.object_] | None:
+        return None if self.rows.cause is None else label_causes(self.rows.cause, self.causes)
 
     @property
     def time(self) -> Floats:
@@ -175,29 +194,31 @@ class Sample:
         return np.array(self.lower, dtype=dtype, copy=copy)
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Sample) and all(
+        if not isinstance(other, Sample) or self.causes != other.causes:
+            return False
+        return all(
             np.array_equal(
-                np.full(len(self), default) if a is None else a, np.full(len(other), default) if b is None else b
+                np.full(len(self), default) if a is None else a, np.full(len(other), default) if b is None else b, True
             )
-            for a, b, default in zip(self.rows, other.rows, (0, 0, 0, np.inf, 1), strict=True)
+            for a, b, default in zip(self.rows, other.rows, (0, 0, 0, np.inf, 1, np.nan), strict=False)
         )
 
     def __hash__(self) -> int:
         return hash(self.lower.tobytes())
 
     def to_frame(self) -> pd.DataFrame:
-        """The columns lower and upper, and those of entry, cutoff and weights that it has."""
+        """The columns lower and upper, and those of entry, cutoff, weights and cause that it has."""
         import pandas as pd
 
-        names = ("lower", "upper", "entry", "cutoff", "weights")
-        return pd.DataFrame({name: c for name, c in zip(names, self.rows, strict=True) if c is not None})
+        names = ("lower", "upper", "entry", "cutoff", "weights", "cause")
+        return pd.DataFrame({name: column for name in names if (column := getattr(self, name)) is not None})
 
     def __repr__(self) -> str:
         return f"<Sample of {self.n:.10g}: {self.rows.describe()}>"
 
 
-def _restore(lower: Floats, upper: Floats, entry: Any, cutoff: Any, weights: Any) -> Sample:
-    return Sample.from_intervals(lower, upper, entry=entry, cutoff=cutoff, weights=weights)
+def _restore(lower: Floats, upper: Floats, entry: Any, cutoff: Any, weights: Any, cause: Any = None) -> Sample:
+    return Sample.from_intervals(lower, upper, entry=entry, cutoff=cutoff, weights=weights, cause=cause)
 
 
 def as_count(total: float) -> float:

@@ -29,7 +29,9 @@ def unweighted(sample: Sample) -> Sample:
         return sample
     if not has_counts(sample):
         raise ValueError("resampling needs weights that count observations, and these are not whole numbers")
-    lower, upper, entry, cutoff, _ = (c if c is None else np.repeat(c, sample.weights.astype(int)) for c in sample.rows)
+    lower, upper, entry, cutoff, *_ = (
+        c if c is None else np.repeat(c, sample.weights.astype(int)) for c in sample.rows
+    )
     return Sample.from_intervals(lower, upper, entry=entry, cutoff=cutoff)  # type: ignore[arg-type]
 
 

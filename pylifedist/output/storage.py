@@ -14,7 +14,8 @@ from pylifedist.arguments import Floats, check_choice
 from pylifedist.data.sample import Sample
 from pylifedist.distributions.family import Family
 from pylifedist.fitting.estimate import Estimate, Optimum
-from pylifedist.fitting.plan import METHODS, SEARCHES, Fixed, model_of
+from pylifedist.fitting.model import Fixed, model_of
+from pylifedist.fitting.plan import METHODS, SEARCHES
 from pylifedist.fitting.verdict import STATUSES
 from pylifedist.named import expression
 from pylifedist.output.writing import write_text
@@ -52,7 +53,7 @@ def save(fit: Estimate, path: str | os.PathLike[str]) -> None:
             for optimum in fit.optima
         ],
         "trace": _encode(fit.trace),
-        "sample": {name: _encode(c) for name, c in zip(_COLUMNS, fit.sample.rows, strict=True) if c is not None},
+        "sample": {name: _encode(c) for name, c in zip(_COLUMNS, fit.sample.rows, strict=False) if c is not None},
     }
     document = {"format": FORMAT, "version": VERSION, "written_by": __version__, "sha256": _checksum(content)}
     write_text(path, json.dumps({**document, "fit": content}, allow_nan=False) + "\n")

@@ -1,0 +1,37 @@
+"""Labels of failure modes, and the numbers that the engine knows them by."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from pylifedist.arguments import Floats
+
+
+def number_causes(cause: ArrayLike, failed: NDArray[np.bool_]) -> tuple[Floats | None, tuple[Any, ...]]:
+    """Each failure's position among the sorted labels, or NaN, and those labels. None if no cause is known."""
+    import pandas as pd
+
+    labels = np.array(np.ma.filled(cause.astype(object), np.nan) if np.ma.isMaskedArray(cause) else cause, object)
+    if labels.shape != failed.shape:
+        raise ValueError(f"cause must have one label for each of the {len(failed)} times, got shape {labels.shape}")
+    labels[~failed | pd.isna(labels)] = None
+    labels[labels == ""] = None
+    seen, distinct = pd.factorize(labels)
+    found = [label.item() if isinstance(label, np.generic) else label for label in distinct]
+    if not found:
+        return None, ()
+    try:
+        order = sorted(range(len(found)), key=found.__getitem__)
+    except TypeError:
+        raise ValueError(f"the labels in cause must be of one kind, so that they sort; got {found!r:.80}") from None
+    codes = np.append(np.argsort(order), np.nan)[seen]
+    codes.flags.writeable = False
+    return codes, tuple(found[k] for k in order)
+
+
+def label_causes(codes: Floats, causes: Sequence[Any]) -> NDArray[np.object_]:
+    return np.fromiter([*causes, None], object)[np.nan_to_num(codes, nan=-1).astype(int)]
