@@ -12,6 +12,7 @@ import numpy as np
 import lifecore
 import pylifedist as ld
 from benchmarks.measure import best_times, duration, one_core, speedup, target
+from pylifedist.models.compilation import compiled
 
 POINTS = 100_000
 # The exp and log calls that an exact row costs, the log of its time included.
@@ -47,7 +48,7 @@ def against_peers() -> None:
     x, value = sample.time, partial(plain_egedd, jax.numpy)
     jitted = jax.jit(lambda w, x: (*jax.value_and_grad(value)(w, x), jax.hessian(value)(w, x)))
     on_device = jax.numpy.asarray(x)
-    ours = partial(dist.family.structure.compiled.loglik, dist.law.links, sample.rows, True)
+    ours = partial(compiled(dist.family.structure).loglik, dist.law.links, sample.rows, True)
     for mine, theirs, sign in zip(ours(), jitted(w, on_device), (1, 1, -1), strict=True):
         np.testing.assert_allclose(mine, sign * theirs, rtol=1e-7)
     times = best_times(
@@ -68,7 +69,7 @@ def against_floor() -> None:
     for name, counts in CALLS.items():
         family = ld.family(name)
         dist = family(*[0.7] * len(family.parameters))
-        call = partial(family.structure.compiled.loglik, dist.law.links, ld.Sample(dist.rvs(20_000, 0)).rows)
+        call = partial(compiled(family.structure).loglik, dist.law.links, ld.Sample(dist.rvs(20_000, 0)).rows)
         primitives = (partial(lifecore.elementary, function, small, out) for function in ("exp", "log"))
         value, full, *costs = best_times(partial(call, False), partial(call, True), *primitives, rounds=150, repeat=3)
         print(f"{name:8} {value / 2e-5:6.1f} {full / 2e-5:17.1f} {1e9 * np.dot(counts, costs) / len(small):18.1f}")

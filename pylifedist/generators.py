@@ -19,6 +19,7 @@ from collections.abc import Callable as _Callable
 from pylifedist.distributions.family import Family as _Family
 from pylifedist.models import parts as _parts
 from pylifedist.named import expression as _expression
+from pylifedist.named.composition import combine as _combine
 from pylifedist.named.composition import compose as _compose
 
 __all__: list[str] = []
@@ -30,7 +31,7 @@ def _generator(part: _parts.Part, meaning: str) -> _Callable[[_Family | str], _F
 
     ranges = ", ".join(f"{parameter.name} {parameter.domain.rule}" for parameter in part.parameters)
     generate.__name__ = generate.__qualname__ = part.name
-    generate.__doc__ = f"{meaning}\n\n``{part.formula}``, with {ranges}."
+    generate.__doc__ = f"{meaning}\n\n``{part.formula}``{', with ' * bool(ranges)}{ranges}."
     __all__.append(part.name)
     return generate
 
@@ -52,3 +53,35 @@ alpha_power = _generator(_parts.ALPHA_POWER, "The alpha power transform: Poisson
 beta = _generator(_parts.BETA, "A beta variable, through the family's quantile function.")
 kumaraswamy = _generator(_parts.KUMARASWAMY, "A Kumaraswamy variable, through the family's quantile function.")
 transmuted = _generator(_parts.TRANSMUTED, "The quadratic rank transmutation.")
+cure = _generator(_parts.CURE, "A share of the units never fails.")
+promotion = _generator(_parts.PROMOTION, "The least of a Poisson number of draws, which is zero for the cured.")
+threshold = _generator(_parts.THRESHOLD, "A failure-free period comes first: the law of threshold + X.")
+power = _generator(_parts.POWER, "The law of X^(1 / power).")
+reciprocal = _generator(_parts.RECIPROCAL, "The law of 1 / X.")
+accelerated = _generator(_parts.ACCELERATED, "The law of factor X: a scale, for a family that has none.")
+
+
+def mixture(*families: _Family | str) -> _Family:
+    """Each unit belongs to one of several populations.
+
+    ``F = weight F1 + (1 - weight) F2``. With more parts, `weight_2` is the second's share of what
+    the first leaves, and so on. A fit puts like parts in the order of their medians.
+
+    Examples
+    --------
+    >>> ld.generators.mixture("weibull", "weibull").parameters
+    ('shape', 'scale', 'shape_2', 'scale_2', 'weight')
+    """
+    return _combine(_parts.MIXTURE, tuple(map(_expression.family, families)))
+
+
+def competing(*families: _Family | str) -> _Family:
+    """The first of several independent failures: ``H = H1 + H2 + ...``.
+
+    If a `Sample` has causes, the parts are those causes, in the sorted order of their labels.
+    Otherwise a fit puts like parts in the order of their medians.
+    """
+    return _combine(_parts.COMPETING, tuple(map(_expression.family, families)))
+
+
+__all__ += ["competing", "mixture"]

@@ -30,6 +30,8 @@ class Nesting:
 
     family: Family
     embedding: Mapping[str, Monomial]
+    is_minor: bool = False
+    """The containing family's own starts lead at least as high, so only a thorough search begins here."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -71,8 +71,8 @@ class Lifetime(ABC):
         return self.law.quantile(Function.SF, q)
 
     def support(self) -> tuple[float, float]:
-        """The ends of the support, 0 and inf."""
-        return 0.0, np.inf
+        """The ends of the support: 0 or the threshold, and inf."""
+        return self.law.start, np.inf
 
     def rvs(self, size: int | tuple[int, ...] | None = None, rng: np.random.Generator | int | None = None) -> Any:
         """Random lifetimes, by inversion. `rng` is a NumPy Generator or a seed."""

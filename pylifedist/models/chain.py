@@ -6,9 +6,9 @@ A chain carries one number, on one of three scales: u = log(-log S), v = log(-lo
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from lifecore import Op
 from pylifedist.models.monomial import Monomial
@@ -44,6 +44,20 @@ class Stage:
     constants: tuple[Constant, ...] = ()
 
 
+class Chains(NamedTuple):
+    tail: tuple[Stage, ...]
+    """The stages that end in u."""
+    density: tuple[Stage, ...]
+    """Those that end in the log density."""
+
+
+def _branches(fork: Op, parts: Sequence[tuple[Stage, ...]], joins: Sequence[Sequence[Stage]]) -> tuple[Stage, ...]:
+    """The first part joined to all the rest, which are joined in the same way."""
+    if len(parts) == 1:
+        return parts[0]
+    return Stage(fork), *parts[0], Stage(Op.BRANCH), *_branches(fork, parts[1:], joins[1:]), *joins[0]
+
+
 class Chain:
     """A list of stages under construction. Every method returns the chain."""
 
@@ -52,6 +66,7 @@ class Chain:
         self._scale: Scale | None = None
         self._holding = False
         self._tames_hazard = False
+        self._mixed: Chains | None = None  # A mixture's stages, and those that give its density directly.
 
     def then(self, op: Op, *constants: Monomial | Constant) -> Chain:
         self._stages.append(Stage(op, tuple(c if isinstance(c, Constant) else Constant(c) for c in constants)))
@@ -62,6 +77,32 @@ class Chain:
         if self._stages and self._stages[-1].op == Op.SHIFT:
             factor = self._stages.pop().constants[0].monomial * factor
         return self.then(Op.SHIFT, factor)
+
+    def first(self, op: Op, *constants: Monomial) -> Chain:
+        """Put a stage before all the others, where it changes time itself."""
+        if op == Op.SHIFT and self._stages[0].op == Op.SHIFT:
+            constants = (self._stages.pop(0).constants[0].monomial * constants[0],)
+        self._stages.insert(0, Stage(op, tuple(map(Constant, constants))))
+        return self
+
+    def mirror(self) -> Chain:
+        """Take the reciprocal of time, which exchanges F and S."""
+        self.first(Op.NEGATE)
+        return self.gives("u") if self._scale == "v" and not self._holding else self.on("u").gives("v")
+
+    def mix(self, parts: Sequence[Chains], odds: Sequence[Monomial]) -> Chain:
+        """Start with a weighted sum of survival functions. Each part but the last has odds against all later ones."""
+        joins = [[Stage(Op.MIX, (Constant(own),)), Stage(Op.T_TO_U)] for own in odds]
+        tail = _branches(Op.FORK, [part.tail for part in parts], joins)[:-1]
+        joins = [[Stage(Op.MIX_DENSITIES, (Constant(own),))] for own in odds]
+        self._mixed = Chains(tail, _branches(Op.FORK, [part.density for part in parts], joins))
+        self._stages += tail
+        return self.gives("t").tame()
+
+    def compete(self, parts: Sequence[Chains], fork: Op) -> Chain:
+        """Start with a sum of cumulative hazards. Under FORK_CAUSE a failure may be known to be one part's."""
+        self._stages += _branches(fork, [part.tail for part in parts], [[Stage(Op.COMPETE)]] * len(parts))
+        return self.gives("u").tame()
 
     def stretch(self, factor: Monomial | Constant) -> Chain:
         """Multiply by a monomial, or by the exp of a constant."""
@@ -94,10 +135,11 @@ class Chain:
             self.then(Op.RELEASE)
         return self.gives(scale)
 
-    def finish(self) -> tuple[tuple[Stage, ...], tuple[Stage, ...]]:
-        """The stages that end in u, and those that end in the log density."""
+    def finish(self) -> Chains:
         density = list(self._stages)
-        if density[-1].op in _DENSITIES:
+        if self._mixed and density[-1].op == Op.MIX:
+            density[-len(self._mixed.tail) :] = self._mixed.density
+        elif density[-1].op in _DENSITIES:
             density[-1] = Stage(_DENSITIES[density[-1].op], density[-1].constants)
         else:
             density.append(Stage(Op.LOGISTIC_DENSITY if self._scale == "t" else Op.EXTREME_DENSITY))
@@ -109,4 +151,4 @@ class Chain:
         if fused := _FUSED.get(tuple(stage.op for stage in density[-3:])):
             density[-3:] = [Stage(fused, density[-2].constants)]
         self.on("u")
-        return tuple(self._stages), tuple(density)
+        return Chains(tuple(self._stages), tuple(density))

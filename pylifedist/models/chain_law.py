@@ -2,18 +2,36 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, reduce
+from typing import Any
 
 import numpy as np
 
 from pylifedist.arguments import Floats
 from pylifedist.data.rows import Rows
+from pylifedist.models import parts
+from pylifedist.models.compilation import compiled
 from pylifedist.models.law import Law
 from pylifedist.models.parameters import EDGE
-from pylifedist.models.structure import Structure
+from pylifedist.models.structure import Layer, Structure
 from pylifedist.models.tails import Tails, excess, read_tails
+
+
+@np.errstate(over="ignore")
+def _start_of(layers: Sequence[Layer], links: Mapping[str, Floats]) -> Any:
+    start: Any = 0.0
+    for layer in layers:
+        if layer.branches:
+            start = reduce(np.minimum, (_start_of(branch, links) for branch in layer.branches))
+        elif layer.part is parts.THRESHOLD:
+            start = start + np.exp(links[layer.names[0]])
+        elif layer.part is parts.POWER:
+            start = start ** np.exp(-links[layer.names[0]])
+        elif layer.part is parts.ACCELERATED:
+            start = start * np.exp(links[layer.names[0]])
+    return start
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +44,14 @@ class ChainLaw(Law):
     def shape(self) -> tuple[int, ...]:
         return self.links.shape[:-1]
 
+    @cached_property
+    def start(self) -> Any:
+        if not self.structure.has(parts.THRESHOLD):
+            return 0.0
+        return _start_of(
+            self.structure.layers, dict(zip(self.structure.slots, np.moveaxis(self.links, -1, 0), strict=True))
+        )
+
     def members(self) -> Iterator[ChainLaw]:
         for index in np.ndindex(self.shape):
             yield ChainLaw(self.structure, self.links[index]) if index else self
@@ -33,10 +59,10 @@ class ChainLaw(Law):
     @cached_property
     def tails(self) -> Tails:
         structure = self.structure
-        return read_tails(structure.chains[0], dict(zip(structure.slots, self.links.tolist(), strict=True)))
+        return read_tails(structure.chains.tail, dict(zip(structure.slots, self.links.tolist(), strict=True)))
 
     def apply(self, function: int, values: Floats, inverse: bool = False) -> Floats:
-        model = self.structure.compiled
+        model = compiled(self.structure)
         transform = model.invert if inverse else model.evaluate
         if not self.shape:
             row = np.ascontiguousarray(values).reshape(1, -1)
@@ -52,16 +78,18 @@ class ChainLaw(Law):
 
     def loglik(self, rows: Rows) -> float:
         """For scalar parameters."""
+        self.structure.check_causes(rows)
         if rows.fails_at_zero and (side := excess(self.tails.lower_index, 1.0)):
             return -side * np.inf
-        value = self.structure.compiled.loglik(self.links, rows, False)[0]
+        value = compiled(self.structure).loglik(self.links, rows, False)[0]
         return -np.inf if np.isnan(value) else value  # Infinities meet only where the hazard overflows.
 
     def derivatives(self, rows: Rows) -> tuple[Floats, Floats]:
         """The score and the observed information, in the parameters themselves."""
         structure, size = self.structure, len(self.structure.order)
+        structure.check_causes(rows)
         links = np.where(np.abs(self.links) == EDGE, 80.0 * np.sign(self.links), self.links)
-        _, gradient, information = structure.compiled.loglik(links, rows, True)
+        _, gradient, information = compiled(structure).loglik(links, rows, True)
         domains = [structure.slots[name].domain for name in structure.order]
         slopes = np.array([domain.derivative(link) for domain, link in zip(domains, links, strict=False)])
         bends = np.array([domain.bend(link) for domain, link in zip(domains, links, strict=False)])

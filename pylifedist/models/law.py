@@ -25,6 +25,9 @@ _OUTSIDE = {
     Function.CUMHAZARD: (0.0, np.inf),
     Function.REVERSED_HAZARD: (0.0, 0.0),
 }
+_OF_SURVIVAL = (Function.CDF, Function.LOGCDF, Function.SF, Function.LOGSF, Function.CUMHAZARD)
+# A log time at which every life that will end has ended.
+ENDLESS = 1e18
 
 
 class HasLaw(Protocol):
@@ -54,6 +57,11 @@ class Law(ABC):
     def shape(self) -> tuple[int, ...]:
         return ()
 
+    @property
+    def start(self) -> Any:
+        """Where the support starts."""
+        return 0.0
+
     def members(self) -> Iterator[Law]:
         """A law with scalar parameters for each element of `shape`."""
         yield self
@@ -76,7 +84,8 @@ class Law(ABC):
     def at(self, function: Function, x: ArrayLike) -> Any:
         """A function at any x, inside the support or not."""
         x = as_floats("x", x)
-        inside = (x > 0) & (x < np.inf)
+        start = self.start
+        inside = (x > start) & (x < np.inf)
         if inside.all():
             return self.apply(function, x)[()]
         below, above = _OUTSIDE[function]
@@ -88,13 +97,16 @@ class Law(ABC):
                 at_zero = at_zero if function == Function.LOGPDF else np.exp(at_zero)
         if function == Function.HAZARD and (x == np.inf).any():
             at_infinity = np.reshape([member.tails.final_hazard for member in self.members()], self.shape)
-        values = self.apply(function, np.where(inside, x, 1.0))
-        return np.select([inside, x < 0, x == 0, x > 0], [values, below, at_zero, at_infinity], np.nan)[()]
+        elif function in _OF_SURVIVAL and (x == np.inf).any():
+            cured = np.reshape([member.tails.has_cure for member in self.members()], self.shape)
+            at_infinity = np.where(cured, self.at_log(function, ENDLESS), above) if cured.any() else above
+        values = self.apply(function, np.where(inside, x, 1.0 + 2.0 * start))
+        return np.select([inside, x == 0, x <= start, x > 0], [values, at_zero, below, at_infinity], np.nan)[()]
 
     def quantile(self, function: Function, q: ArrayLike) -> Any:
         """The x at which CDF or SF is q."""
         q = as_floats("q", q)
         inside = (q > 0) & (q < 1)
         values = self.apply(function, np.where(inside, q, 0.5), inverse=True)
-        ends = (0.0, np.inf) if function == Function.CDF else (np.inf, 0.0)
+        ends = (self.start, np.inf) if function == Function.CDF else (np.inf, self.start)
         return np.select([inside, q == 0, q == 1], [values, *ends], np.nan)[()]

@@ -7,6 +7,7 @@ positive, 1 - p for a geometric p, and the median for a mean of logs.
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 
@@ -58,6 +59,12 @@ class Monomial:
         ((name, weight),) = weights.items()
         scaled = self ** math.exp(intercept)
         return Monomial(tuple(Term(term.coefficient, term.factor, name, weight, far) for term in scaled.terms))
+
+    def renamed(self, names: Mapping[str, str]) -> Monomial:
+        def new(name: str | None) -> str | None:
+            return names.get(name, name) if name else None
+
+        return Monomial(tuple(replace(t, factor=new(t.factor), exponent=new(t.exponent)) for t in self.terms))
 
     @property
     def is_linear(self) -> bool:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -68,6 +68,26 @@ UP_TO_ONE = Domain(
     lambda z: -np.exp(z - np.exp(z)),
     lambda z: -np.expm1(z),
 )
+
+
+def _logit(share: Floats) -> Floats:
+    return np.log(share) - np.log1p(-share)
+
+
+def _logistic(link: Floats) -> Floats:
+    return np.exp(-np.logaddexp(0.0, -link))
+
+
+SHARE = Domain(
+    "between 0 and 1",
+    lambda v: (v > 0) & (v < 1),
+    _logit,
+    _logistic,
+    lambda z: _logistic(z) * _logistic(-z),
+    lambda z: -np.tanh(z / 2),
+    36.0,
+)
+SHARE_OR_NONE = replace(SHARE, rule="at least 0 and below 1", contains=lambda v: (v >= 0) & (v < 1))
 SIGNED_UNIT = Domain(
     "from -1 to 1",
     lambda v: np.abs(v) <= 1,

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-from lifecore import Op
+from lifecore import Op, Role
 from pylifedist.models.chain import Chain, Constant
 from pylifedist.models.monomial import FAR, Monomial
 from pylifedist.models.parameters import (
@@ -14,8 +14,11 @@ from pylifedist.models.parameters import (
     NON_NEGATIVE,
     PROBABILITY,
     REAL,
+    SHARE,
+    SHARE_OR_NONE,
     SIGNED_UNIT,
     UP_TO_ONE,
+    WARPED_BOUNDS,
     Parameter,
     location,
     multiplier,
@@ -35,6 +38,8 @@ class Part:
         Extends a chain, given a Monomial for each parameter.
     neutral
         For a generator, the Monomials at which it changes nothing.
+    adapt
+        For a generator that changes time: what becomes of a parameter inside it, given the generator's own names.
     """
 
     name: str
@@ -42,6 +47,7 @@ class Part:
     parameters: tuple[Parameter, ...]
     stages: Callable[..., Chain]
     neutral: tuple[Monomial | float, ...] = ()
+    adapt: Callable[..., Parameter] = lambda parameter, *names: parameter
 
 
 def _factor(name: str, typical: float = 3.0) -> Parameter:
@@ -113,6 +119,18 @@ GOMPERTZ = Part(
     "H = (a / b) (exp(b x) - 1)",
     (offset("a", -1.0), replace(rate("b"), typical=(-2.0, 3.0))),
     lambda z, a, b: z.shift(b).then(Op.U_TO_T).shift(a / b).gives("u"),
+)
+SIGNED_GOMPERTZ = Part(
+    "signed_gompertz",
+    GOMPERTZ.formula,
+    (offset("a", -1.0), Parameter("b", REAL, Role.RATE, -1.0, knee=3.0, typical=(-1.0, 1.0), bounds=WARPED_BOUNDS)),
+    lambda z, a, exp_b: z.then(Op.SIGNED_GROWTH, exp_b).shift(a).gives("u"),
+)
+FRECHET = Part(
+    "frechet",
+    "F = exp(-(scale / x)^shape)",
+    (power("shape"), location("scale")),
+    lambda z, shape, scale: z.shift(1 / scale).stretch(shape).then(Op.NEGATE).gives("v"),
 )
 LINEAR_HAZARD_POWER = Part(
     "linear_hazard_power",
@@ -236,6 +254,82 @@ TRANSMUTED = Part(
     (1,),
 )
 
+# Generators after which some lives never end. The symbol of a share is its odds.
+
+_CURED = Parameter("cured", SHARE_OR_NONE, typical=(-3.0, 3.0), bounds=(-40.0, 40.0))
+CURE = Part(
+    "cure",
+    "S = cured + (1 - cured) (1 - G)",
+    (_CURED,),
+    lambda z, odds: z.on("u").then(Op.CURE, odds).gives("t"),
+    (1 / FAR,),
+)
+PROMOTION = Part(
+    "promotion",
+    "S = cured^G",
+    (replace(_CURED, domain=SHARE, knee=3.0, typical=(-3.0, 3.0), bounds=(-16.0, 9.0)),),
+    lambda z, odds: z.on("u").then(Op.PROMOTION, odds),
+)
+
+# Generators that change time
+
+
+def unbounded(parameter: Parameter, *_: str) -> Parameter:
+    """The first failure bounds a threshold only if no other stage acts on time before it."""
+    return replace(parameter, role=Role.SHAPE, typical=(-5.0, -1.0)) if parameter.role == Role.ONSET else parameter
+
+
+def _under_power(parameter: Parameter, exponent: str) -> Parameter:
+    """It becomes a parameter of x^power, so that only the exponent follows a power of the times."""
+    role = Role.SHAPE if parameter.role in (Role.POWER, Role.LOCATION) else unbounded(parameter).role
+    return replace(unbounded(parameter), role=role, stretch=0.0, unit_power=exponent if parameter.unit else None)
+
+
+THRESHOLD = Part(
+    "threshold",
+    "F = G(x - threshold)",
+    (Parameter("threshold", NON_NEGATIVE, Role.ONSET, 1.0, typical=(-2.0, 4.0), bounds=(-40.0, 25.0)),),
+    lambda z, threshold: z.first(Op.THRESHOLD, threshold),
+    (1 / FAR,),
+    unbounded,
+)
+POWER = Part("power", "F = G(x^power)", (power("power"),), lambda z, k: z.first(Op.SCALE, k), (1,), _under_power)
+RECIPROCAL = Part(
+    "reciprocal",
+    "F = 1 - G(1 / x)",
+    (),
+    Chain.mirror,
+    adapt=lambda parameter: replace(parameter, unit=-parameter.unit),
+)
+ACCELERATED = Part(
+    "accelerated",
+    "F = G(x / factor)",
+    (location("factor", 0.0),),
+    lambda z, factor: z.first(Op.SHIFT, 1 / factor),
+    (1,),
+    unbounded,
+)
+# With its factor pinned at 1 this changes no distribution. The factor takes the dimension of time from all the
+# parameters inside, which the engine then handles in the user's own unit.
+OWN_UNIT = replace(
+    ACCELERATED,
+    parameters=(location("unit"),),
+    adapt=lambda parameter, _: replace(unbounded(parameter), unit=0.0, unit_power=None),
+)
+
+# Joins, which stand where a baseline would, with families for branches. A mixture has a weight for each but the last.
+
+MIXTURE = Part(
+    "mixture",
+    "F = weight F1 + (1 - weight) F2",
+    (Parameter("weight", SHARE, Role.WEIGHT, typical=(-2.5, 2.5), bounds=(-40.0, 40.0)),),
+    lambda z, parts, *odds: z.mix(parts, odds),
+)
+COMPETING = Part("competing", "H = H1 + H2", (), lambda z, parts: z.compete(parts, Op.FORK_CAUSE))
+# The same law, for a family whose hazards are not told apart by a sample's causes.
+ADDED_HAZARDS = replace(COMPETING, stages=lambda z, parts: z.compete(parts, Op.FORK))
+JOINS = {part.name: part for part in (MIXTURE, COMPETING)}
+
 GENERATORS = {
     part.name: part
     for part in (
@@ -254,6 +348,12 @@ GENERATORS = {
         BETA,
         KUMARASWAMY,
         TRANSMUTED,
+        CURE,
+        PROMOTION,
+        THRESHOLD,
+        POWER,
+        RECIPROCAL,
+        ACCELERATED,
     )
 }
 

@@ -14,7 +14,7 @@ import numpy as np
 
 from lifecore import Op
 from pylifedist.models.monomial import Monomial
-from pylifedist.models.structure import Structure
+from pylifedist.models.structure import Structure, flattened
 
 
 @dataclass(frozen=True)
@@ -27,12 +27,20 @@ class Redundancy:
 
 def _effective_constants(structure: Structure, links: Mapping[str, float]) -> list[float]:
     effective, slope, intercept = [], 1.0, 0.0
-    for stage in structure.chains[1]:
+    forks: list[tuple[float, float]] = []
+    for stage in structure.chains.density:
         values = [constant.value(links) for constant in stage.constants]
         if stage.op == Op.SHIFT:
             intercept += values[0]
         elif stage.op == Op.SCALE:
             slope, intercept = slope * math.exp(values[0]), intercept * math.exp(values[0])
+        elif stage.op == Op.NEGATE:
+            slope, intercept = -slope, -intercept
+        elif stage.op in (Op.FORK, Op.FORK_CAUSE):  # What came before the fork belongs to both branches.
+            forks.append((slope, intercept))
+        elif stage.op == Op.BRANCH:
+            effective += [slope, intercept]
+            slope, intercept = forks.pop()
         elif stage.op not in (Op.HOLD, Op.RELEASE):
             effective += [slope, intercept, *values]
             slope, intercept = 1.0, 0.0
@@ -41,7 +49,7 @@ def _effective_constants(structure: Structure, links: Mapping[str, float]) -> li
 
 def _neutral_link(structure: Structure, name: str) -> float:
     """Where its generator changes nothing, so that the sub-models stay inside the family."""
-    layer = next(layer for layer in structure.layers if name in layer.names)
+    layer = next(layer for layer in flattened(structure.layers) if name in layer.names)
     if not layer.part.neutral:
         return 0.0
     neutral = Monomial.of(layer.part.neutral[layer.names.index(name)])
@@ -54,7 +62,7 @@ def find_redundancy(structure: Structure, fixed: Mapping[str, float]) -> Redunda
     columns: dict[str, np.ndarray] = {}
     groups: list[set[str]] = []
     held = {}
-    for name in (name for layer in structure.layers for name in layer.names):
+    for name in (name for layer in flattened(structure.layers) for name in layer.names):
         if name in fixed or name in structure.pinned:
             continue
         above, below = (_effective_constants(structure, {**links, name: links[name] + h}) for h in (1e-5, -1e-5))

@@ -4,16 +4,17 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import chain, count
 
 import numpy as np
 
-from lifecore import CompiledModel
-from lifecore.records import NO_PARAMETER, ConstantSpec, ParameterSpec, StageSpec
 from pylifedist.arguments import Floats
-from pylifedist.models.chain import Chain, Stage
+from pylifedist.data.rows import Rows
+from pylifedist.models import parts
+from pylifedist.models.chain import Chain, Chains
 from pylifedist.models.monomial import Monomial
 from pylifedist.models.parameters import Parameter
 from pylifedist.models.parts import Part
@@ -25,6 +26,48 @@ class Layer:
 
     part: Part
     names: tuple[str, ...]
+    branches: tuple[tuple[Layer, ...], ...] = ()
+    """For a join, the layers of each family that it joins."""
+
+    def renamed(self, names: Mapping[str, str]) -> Layer:
+        branches = tuple(tuple(layer.renamed(names) for layer in branch) for branch in self.branches)
+        return Layer(self.part, tuple(names.get(name, name) for name in self.names), branches)
+
+
+def flattened(layers: Sequence[Layer]) -> Iterator[Layer]:
+    """The layers, each join after those of its branches."""
+    for layer in layers:
+        for branch in layer.branches:
+            yield from flattened(branch)
+        yield layer
+
+
+def _free_name(name: str, taken: Collection[str]) -> str:
+    """A name that is taken gets the first free suffix of _2, _3, ..."""
+    stem = re.sub(r"_\d+$", "", name)
+    return next(new for new in chain([name], (f"{stem}_{k}" for k in count(2))) if new not in taken)
+
+
+def _slots_of(layers: Sequence[Layer]) -> dict[str, Parameter]:
+    found: dict[str, Parameter] = {}
+    for layer in layers:
+        found = {name: layer.part.adapt(inner, *layer.names) for name, inner in found.items()}
+        for branch in layer.branches:
+            found.update({name: parts.unbounded(inner) for name, inner in _slots_of(branch).items()})
+        parameters = layer.part.parameters * max(len(layer.branches) - 1, 1)
+        local = {parameter.name: name for parameter, name in zip(parameters, layer.names, strict=True)}
+        for parameter, name in zip(parameters, layer.names, strict=True):
+            found[name] = replace(parameter, name=name, unit_power=local.get(parameter.unit_power or ""))
+    return found
+
+
+def _chains_of(layers: Sequence[Layer], outermost: bool) -> Chains:
+    stages = Chain()
+    for layer in layers:
+        part = parts.ADDED_HAZARDS if layer.part is parts.COMPETING and not outermost else layer.part
+        branches = [[_chains_of(branch, False) for branch in layer.branches]] if layer.branches else []
+        part.stages(stages, *branches, *map(Monomial.symbol, layer.names))
+    return stages.finish()
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,19 +86,70 @@ class Structure:
     def of(baseline: Part) -> Structure:
         return Structure((), ()).under(baseline)
 
+    @staticmethod
+    def joining(join: Part, members: Sequence[Structure]) -> Structure:
+        """The members' parameters come first, in turn, and then the join's own."""
+        order: list[str] = []
+        pinned: dict[str, float] = {}
+        branches = []
+        for member in members:
+            names: dict[str, str] = {}
+            for name in member.slots:
+                names[name] = _free_name(name, {*order, *pinned, *names.values()})
+            branches.append(tuple(layer.renamed(names) for layer in member.layers))
+            order += [names[name] for name in member.order]
+            pinned.update({names[name]: link for name, link in member.pinned.items()})
+        first = len(order)
+        for parameter in join.parameters * (len(members) - 1):
+            order.append(_free_name(parameter.name, order))
+        return Structure((Layer(join, tuple(order[first:]), tuple(branches)),), tuple(order), pinned)
+
+    @property
+    def branches(self) -> tuple[Structure, ...]:
+        """The structures that it joins, with the names that they have here; none if it starts from a baseline."""
+        found = []
+        for layers in self.layers[0].branches:
+            names = {name for layer in flattened(layers) for name in layer.names}
+            pinned = {name: link for name, link in self.pinned.items() if name in names}
+            found.append(Structure(layers, tuple(name for name in self.order if name in names), pinned))
+        return tuple(found)
+
+    @property
+    def causes(self) -> int:
+        """How many causes of failure it tells apart, if a sample knows them."""
+        return len(self.layers[0].branches) if self.layers[0].part is parts.COMPETING else 0
+
+    def check_causes(self, rows: Rows) -> None:
+        """Raise unless it can use the causes that the rows have, or does not look at them."""
+        if not self.causes or rows.cause is None:
+            return
+        if (count := int(np.nanmax(rows.cause)) + 1) > self.causes:
+            raise ValueError(f"the sample has {count} causes, and the family {self.causes} parts; give it one for each")
+        if (vague := ~np.isnan(rows.cause) & (rows.lower < rows.upper)).any():
+            raise ValueError(
+                f"the failure at position {vague.argmax()} has a cause but no exact time, and a cause can be used only "
+                "with an exact time; leave out the causes of such rows"
+            )
+
+    def has(self, *wanted: Part) -> bool:
+        return any(layer.part in wanted for layer in flattened(self.layers))
+
     def under(self, part: Part) -> Structure:
-        """With one more part outside. A name that is taken gets the first free suffix of _2, _3, ..."""
-        names: list[str] = []
-        for parameter in part.parameters:
-            name, copy = parameter.name, 1
-            while name in self.order:
-                copy += 1
-                name = f"{parameter.name}_{copy}"
-            names.append(name)
-        return Structure((*self.layers, Layer(part, tuple(names))), (*self.order, *names), self.pinned)
+        """With one more part outside."""
+        names = tuple(_free_name(parameter.name, self.order) for parameter in part.parameters)
+        return Structure((*self.layers, Layer(part, names)), (*self.order, *names), self.pinned)
+
+    def under_idle(self, part: Part, name: str) -> Structure:
+        """With a generator outside whose one parameter, `name`, is pinned at link value 0."""
+        name = _free_name(name, self.pinned)
+        return Structure((*self.layers, Layer(part, (name,))), self.order, {**self.pinned, name: 0.0})
+
+    def in_own_unit(self) -> Structure:
+        """The same family, for when the engine could not follow its parameters through a change of unit."""
+        return self.under_idle(parts.OWN_UNIT, "_unit")
 
     def renamed(self, names: Mapping[str, str]) -> Structure:
-        layers = tuple(Layer(layer.part, tuple(names.get(n, n) for n in layer.names)) for layer in self.layers)
+        layers = tuple(layer.renamed(names) for layer in self.layers)
         return Structure(layers, tuple(names.get(name, name) for name in self.order), self.pinned)
 
     def with_pinned(self, values: Mapping[str, float]) -> Structure:
@@ -65,12 +159,7 @@ class Structure:
 
     @cached_property
     def slots(self) -> dict[str, Parameter]:
-        found = {}
-        for layer in self.layers:
-            local = {parameter.name: name for parameter, name in zip(layer.part.parameters, layer.names, strict=True)}
-            for parameter in layer.part.parameters:
-                name = local[parameter.name]
-                found[name] = replace(parameter, name=name, unit_power=local.get(parameter.unit_power or ""))
+        found = _slots_of(self.layers)
         return {name: found[name] for name in (*self.order, *self.pinned)}
 
     def values_at(self, links: Floats) -> Floats:
@@ -82,48 +171,26 @@ class Structure:
         lines = []
         shown = {name: f"{self.slots[name].domain.to_value(link):g}" for name, link in self.pinned.items()}
         for layer in self.layers:
-            names = {p.name: shown.get(n, n) for p, n in zip(layer.part.parameters, layer.names, strict=True)}
-            lines.append("".join(names.get(token, token) for token in re.split(r"(\w+)", layer.part.formula)))
+            if layer.branches:
+                lines += self._join_lines()
+            elif layer.part is not parts.OWN_UNIT:
+                names = {p.name: shown.get(n, n) for p, n in zip(layer.part.parameters, layer.names, strict=True)}
+                lines.append("".join(names.get(token, token) for token in re.split(r"(\w+)", layer.part.formula)))
         return "\n".join(lines)
 
-    @cached_property
-    def chains(self) -> tuple[tuple[Stage, ...], tuple[Stage, ...]]:
-        """The tail chain and the density chain."""
-        chain = Chain()
-        for layer in self.layers:
-            layer.part.stages(chain, *map(Monomial.symbol, layer.names))
-        return chain.finish()
+    def _join_lines(self) -> list[str]:
+        """Each branch's lines after its number, and then the sum."""
+        branches, weights = self.branches, self.layers[0].names
+        lines = [f"{k}: {line}" for k, branch in enumerate(branches, 1) for line in branch.formula.splitlines()]
+        if not weights:
+            return [*lines, "H = " + " + ".join(f"H{k + 1}" for k in range(len(branches)))]
+        rests = [f"(1 - {weight})" for weight in weights]
+        terms = (" ".join([*rests[:k], *weights[k : k + 1], f"F{k + 1}"]) for k in range(len(branches)))
+        return [*lines, "F = " + " + ".join(terms)]
 
     @cached_property
-    def compiled(self) -> CompiledModel:
-        return self.compile({})
-
-    def compile(self, fixed: Mapping[str, float]) -> CompiledModel:
-        """The engine's model, with more link values fixed."""
-        index = {name: i for i, name in enumerate(self.slots)}
-        constants = []
-        for stage in self.chains[0]:
-            for constant in stage.constants:
-                intercept, weights = constant.monomial.linear()
-                constants.append(ConstantSpec(constant.sign, intercept, {index[n]: w for n, w in weights.items()}))
-        parameters = [
-            ParameterSpec(
-                fixed=fixed.get(name, self.pinned.get(name, math.nan)),
-                role=slot.role,
-                in_baseline=name in self.layers[0].names,
-                knee=slot.knee,
-                stretch=slot.stretch,
-                unit=slot.unit,
-                unit_power=index.get(slot.unit_power or "", NO_PARAMETER),
-                low=slot.typical[0],
-                high=slot.typical[1],
-                floor=slot.bounds[0],
-                ceiling=slot.bounds[1],
-            )
-            for name, slot in self.slots.items()
-        ]
-        tail, density = ([StageSpec(stage.op, len(stage.constants)) for stage in chain] for chain in self.chains)
-        return CompiledModel(tail, density, constants, parameters)
+    def chains(self) -> Chains:
+        return _chains_of(self.layers, True)
 
     def generic_links(self, fixed: Mapping[str, float], variant: int = 0) -> dict[str, float]:
         """Link values with no special relation between them, for questions about the family as a whole."""

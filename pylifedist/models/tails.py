@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from lifecore import Op
@@ -42,6 +42,12 @@ class Growth:
             return self.log().plus(log_factor).exp()
         return replace(self, slope=self.slope * _exp(log_factor), intercept=self.intercept * _exp(log_factor))
 
+    def limit_over(self, logs: int) -> float:
+        """The limit of its exp, over x with so many logs taken."""
+        if self.exps or self.logs != logs:
+            return math.inf if self.exps or self.logs < logs else 0.0
+        return (_exp(self.intercept), math.inf, 0.0)[excess(self.slope, 1.0)]
+
 
 @dataclass(frozen=True)
 class Tails:
@@ -50,57 +56,109 @@ class Tails:
     upper: Growth
     """The log cumulative hazard."""
 
-    def _limit_of_hazard_over(self, logs: int) -> float:
-        if self.upper.exps or self.upper.logs != logs:
-            return math.inf if self.upper.exps or self.upper.logs < logs else 0.0
-        return (_exp(self.upper.intercept), math.inf, 0.0)[excess(self.upper.slope, 1.0)]
+    @property
+    def has_cure(self) -> bool:
+        """Whether some lives never end."""
+        return self.upper == _BOUNDED
 
     @property
     def upper_index(self) -> float:
         """The limit of H / log x. Moments exist below it."""
-        return self._limit_of_hazard_over(1)
+        return self.upper.limit_over(1)
 
     @property
     def log_index(self) -> float:
         """The limit of H / log log x. Moments of log X exist below it."""
-        return self._limit_of_hazard_over(2)
+        return self.upper.limit_over(2)
 
     @property
     def final_hazard(self) -> float:
         """The limit of H / x. The moment generating function exists below it."""
-        return self._limit_of_hazard_over(0)
+        return self.upper.limit_over(0)
 
 
 def _exp(value: float) -> float:
     return math.exp(min(max(value, -700.0), 700.0))
 
 
-def read_tails(stages: Sequence[Stage], links: Mapping[str, float]) -> Tails:
-    log_index, on_v, growth = 0.0, False, Growth()
-    for stage in stages:
-        op, c = stage.op, [constant.value(links) for constant in stage.constants]
+# A cumulative hazard that has a limit grows more slowly than any number of logs.
+_BOUNDED = Growth(logs=99)
+
+
+@dataclass(frozen=True)
+class _End:
+    """The chain's number at one end of time: it runs to `sign` times infinity, or has a limit if that is 0."""
+
+    sign: int
+    size: Growth = Growth()
+
+    @property
+    def rank(self) -> tuple[float, ...]:
+        return self.size.exps - self.size.logs, self.size.slope, self.size.intercept
+
+    def through(self, op: Op, c: Sequence[float]) -> _End:
+        sign, size, rising = self.sign, self.size, self.sign > 0
+        if not sign:
+            return self
+        if op in (Op.NEGATE, Op.T_TO_V):
+            return _End(-sign, size) if op == Op.NEGATE else _End(-sign, size).through(Op.T_TO_U, c)
+        if op in (Op.U_TO_T, Op.V_TO_T):
+            return _End(sign if op == Op.U_TO_T else -sign, size.exp() if rising else size)
+        if op == Op.FLIP:
+            return _End(-sign, size.exp() if rising else size.log())
+        if rising and (op == Op.PROMOTION or (op == Op.CURE and c[0] > -EDGE) or (op == Op.SIGNED_GROWTH and c[0] < 0)):
+            return _End(0, _BOUNDED)
         if op == Op.SHIFT:
-            log_index += c[0] if on_v else 0.0
-            growth = growth.plus(-c[0] if on_v else c[0])
+            size = size.plus(sign * c[0])
         elif op == Op.SCALE:
-            log_index, growth = log_index + c[0], growth.times(c[0])
-        elif op == Op.U_TO_T or (op == Op.FLIP and not on_v):
-            on_v, growth = op == Op.FLIP, growth.exp()
-        elif op in (Op.T_TO_U, Op.FLIP):
-            on_v, growth = False, growth.log()
-        elif op in (Op.T_TO_V, Op.V_TO_T):  # In the upper tail v is -t; `growth` follows its size.
-            on_v = op == Op.T_TO_V
-        elif op == Op.GWG:
-            log_index, growth = log_index + math.log1p(c[1]), growth.plus(c[0]).exp()
-        elif op == Op.LINEAR_HAZARD:
-            growth = growth.times(math.log(2))
+            size = size.times(c[0])
         elif op == Op.NORMAL:
-            log_index, growth = math.inf, growth.log().times(math.log(2)).plus(-math.log(2)).exp()
-        elif op == Op.GAMMA:
-            log_index, growth = log_index + c[0], growth.plus(c[0]).exp()
+            size = size.log().times(math.log(2)).plus(-math.log(2)).exp()
         elif op == Op.BETA:
-            log_index, growth = log_index + c[0], growth.times(c[1])
-        elif op == Op.TRANSMUTED:  # At the ends of its range it squares a tail.
-            log_index += math.log(2) if c[0] <= -EDGE else 0.0
-            growth = growth.times(math.log(2)) if c[0] >= EDGE else growth
-    return Tails(math.inf if log_index == math.inf else _exp(log_index), growth)
+            size = size.times(c[rising])
+        elif op == Op.TRANSMUTED and sign * c[0] >= EDGE:  # At the ends of its range it squares a tail.
+            size = size.times(math.log(2))
+        elif op in (Op.GWG, Op.GAMMA):
+            size = size.plus(c[0]).exp() if rising else size.times(c[0] if op == Op.GAMMA else math.log1p(c[1]))
+        elif rising and op == Op.T_TO_U:
+            size = size.log()
+        elif rising and op == Op.LINEAR_HAZARD:
+            size = size.times(math.log(2))
+        elif rising and op == Op.CURE:
+            size = size.exp()
+        elif rising and op == Op.SIGNED_GROWTH and c[0] > 0:
+            size = size.plus(math.log(c[0])).exp()
+        return _End(sign, size)
+
+    def joined(self, other: _End, op: Op) -> _End:
+        """Of two branches on u, the one that decides: the likelier early failure, longer life or greater hazard."""
+        slower, faster = sorted([self, other], key=lambda end: end.rank)
+        if slower.sign < 0:
+            return slower
+        if op == Op.MIX:
+            return slower.through(Op.U_TO_T, ())
+        if faster.sign and slower.rank[0] == faster.rank[0] and not excess(slower.size.slope, faster.size.slope):
+            both = math.log1p(_exp(slower.size.intercept - faster.size.intercept))
+            return _End(1, faster.size.plus(both))
+        return faster
+
+
+def _follow(stages: Iterator[Stage], links: Mapping[str, float], end: _End) -> tuple[_End, Op | None]:
+    """To the end of the chain, or to the stage that ends the present branch, which is returned too."""
+    for stage in stages:
+        c = [constant.value(links) for constant in stage.constants]
+        if stage.op in (Op.BRANCH, Op.MIX, Op.COMPETE):
+            return end, stage.op
+        if stage.op in (Op.FORK, Op.FORK_CAUSE):
+            first, (second, join) = _follow(stages, links, end)[0], _follow(stages, links, end)
+            end = first.joined(second, join or Op.MIX)
+        elif stage.op == Op.THRESHOLD and end.sign < 0 and c[0] > -EDGE:
+            end = _End(-1, Growth(exps=99))
+        else:
+            end = end.through(stage.op, c)
+    return end, None
+
+
+def read_tails(stages: Sequence[Stage], links: Mapping[str, float]) -> Tails:
+    lower, upper = (_follow(iter(stages), links, _End(sign))[0].size for sign in (-1, 1))
+    return Tails(lower.log().limit_over(1) if lower.exps or lower.logs else lower.slope, upper)

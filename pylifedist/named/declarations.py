@@ -6,8 +6,8 @@ their parameters in turn, and says where its sub-models lie. FAR runs to infinit
 
 from pylifedist.distributions.family import Family
 from pylifedist.models import parts as _p
-from pylifedist.models.monomial import FAR
-from pylifedist.named.composition import contains, declare
+from pylifedist.models.monomial import FAR, Monomial
+from pylifedist.named.composition import combine, contains, declare
 
 # fmt: off
 
@@ -262,6 +262,40 @@ mcd = declare(
     submodels=[
         contains(dagum, lambda alpha, theta: dict(lam=alpha, delta=theta, a=1, b=1, c=1)),
     ],
+)
+
+# More classical families
+
+frechet = declare("frechet", "Fréchet (inverse Weibull)", [_p.FRECHET], starts=1)
+signed_gompertz = declare(
+    "signed_gompertz", "Gompertz with a rising or falling hazard", [_p.SIGNED_GOMPERTZ], starts=1,
+    submodels=[
+        contains(exponential, lambda rate: dict(a=rate, b=1)),  # The symbol of b is exp(b).
+        contains(gompertz, lambda b: dict(b=Monomial.from_log(1) ** b)),
+    ],
+)
+burr12 = declare(
+    "burr12", "Burr XII", [_p.LOGLOGISTIC, _p.PROPORTIONAL_HAZARDS], starts=3,
+    submodels=[
+        contains(loglogistic, lambda: dict(k=1)),
+        contains(lomax, lambda shape: dict(shape=1, k=shape)),
+        contains(weibull, lambda shape, scale: dict(scale=scale * FAR ** (1 / shape), k=FAR)),
+    ],
+)
+exponentiated_weibull = declare(
+    "exponentiated_weibull", "Exponentiated Weibull", [_p.WEIBULL, _p.EXPONENTIATED], starts=6,
+    submodels=[
+        contains(weibull, lambda: dict(k=1)),
+        contains(generalized_exponential, lambda lam, theta: dict(shape=1, scale=1 / lam, k=theta)),
+    ],
+)
+additive_weibull = declare(
+    "additive_weibull", "Additive Weibull", [combine(_p.ADDED_HAZARDS, (weibull, weibull))], starts=12,
+    submodels=[contains(weibull, lambda shape, scale: dict(shape_2=shape, scale_2=scale * FAR ** (1 / shape)))],
+)
+makeham = declare(
+    "makeham", "Gompertz-Makeham", [combine(_p.ADDED_HAZARDS, (gompertz, exponential))], starts=6,
+    submodels=[contains(gompertz, lambda a: dict(rate=a / FAR))],
 )
 
 # fmt: on

@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING
 
 from pylifedist.arguments import check_choice
 from pylifedist.distributions.family import Family
-from pylifedist.models.parts import GENERATORS
-from pylifedist.named.composition import MAX_PARTS, compose
+from pylifedist.models.parts import GENERATORS, JOINS
+from pylifedist.named.composition import MAX_PARTS, combine, compose
 from pylifedist.named.declarations import FAMILIES
 
 if TYPE_CHECKING:
@@ -40,18 +40,45 @@ def family(name: Family | str) -> Family:
 def _parse(text: str) -> Family:
     if len(text) > _MAX_LENGTH or text.count("(") >= MAX_PARTS:
         raise ValueError(f"a family can have at most {MAX_PARTS - 1} generators and {_MAX_LENGTH} characters")
-    *outer, rest = (piece.strip() for piece in text.lower().split("("))
-    match = re.fullmatch(r"([\w-]+)([\s)]*)", rest)
-    if match is None or match[2].count(")") != len(outer) or not all(outer):
-        raise ValueError(f"cannot read the family {text!r:.80}; write a name, or generators round one: harris(weibull)")
-    if match[1] in GENERATORS:
-        raise ValueError(f"{match[1]} is a generator and needs a family, as in {match[1]}(weibull)")
-    check_choice("family", match[1], FAMILIES)
-    result = FAMILIES[match[1]]
-    for name in reversed(outer):
-        check_choice("generator", name, GENERATORS)
-        result = compose(GENERATORS[name], result)
+    tokens = [*re.findall(r"[\w-]+|\S", text.lower()), ""][::-1]
+
+    def take(pattern: str) -> str:
+        if not re.fullmatch(pattern, tokens[-1]):
+            raise ValueError(
+                f"cannot read the family {text!r:.80}; write a name, or generators round one: harris(weibull)"
+            )
+        return tokens.pop()
+
+    def read() -> Family:
+        name = take(r"[\w-]+")
+        if tokens[-1] != "(":
+            return _named(name)
+        members: list[Family] = []
+        while take(r"[,)]" if members else r"\(") != ")":
+            members.append(read())
+        return _apply(name, members)
+
+    result = read()
+    take("")
     return result
+
+
+def _named(name: str) -> Family:
+    if name in GENERATORS or name in JOINS:
+        raise ValueError(
+            f"{name} is a generator and needs a family, as in {name}(weibull{', weibull' * (name in JOINS)})"
+        )
+    check_choice("family", name, FAMILIES)
+    return FAMILIES[name]
+
+
+def _apply(name: str, members: list[Family]) -> Family:
+    check_choice("generator", name, [*GENERATORS, *JOINS])
+    if name in JOINS:
+        return combine(JOINS[name], tuple(members))
+    if len(members) > 1:
+        raise ValueError(f"{name} takes one family, got {len(members)}; mixture and competing take several")
+    return compose(GENERATORS[name], members[0])
 
 
 copyreg.pickle(Family, lambda pickled: (family, (pickled.name,)))  # Its name is all of it.
