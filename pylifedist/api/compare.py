@@ -16,7 +16,8 @@ from pylifedist.batch.table import Records
 from pylifedist.data.sample import as_sample
 from pylifedist.distributions.family import Family
 from pylifedist.fitting.criteria import CRITERIA
-from pylifedist.fitting.plan import model_of, plan_search
+from pylifedist.fitting.model import model_of
+from pylifedist.fitting.plan import plan_search
 from pylifedist.fitting.ranking import order_scores, rank
 from pylifedist.fitting.single import fit_families
 from pylifedist.named import expression

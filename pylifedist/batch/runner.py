@@ -35,7 +35,7 @@ class Job:
     @property
     def width(self) -> int:
         """A record has the header, then link values, fates and the link values' variances."""
-        return Column.HEADER + 3 * len(self.planned.model.family.structure.slots)
+        return Column.HEADER + 3 * self.planned.model.size
 
     def fit(self, samples: Samples, fitter: Fitter | None = None) -> Floats:
         out = np.empty((len(samples), self.width))

@@ -21,14 +21,15 @@ class Records:
     raw: Floats
 
     def _block(self, number: int) -> Floats:
-        family = self.planned.model.family
-        return self.raw[:, Column.HEADER + number * len(family.structure.slots) :][:, : len(family.parameters)]
+        model = self.planned.model
+        block = self.raw[:, Column.HEADER + number * model.size :]
+        return block[:, model.positions] if model.terms else block[:, : len(model.names)]
 
     @property
     def loglik(self) -> Floats:
         return self.raw[:, Column.LOGLIK]
 
-    @property
+    @cached_property
     def links(self) -> Floats:
         return self._block(0)
 
@@ -41,7 +42,7 @@ class Records:
         model = self.planned.model
         without = {*dict(model.fixed), *(name for group in model.redundancy.groups for name in group)}
         with np.errstate(invalid="ignore"):
-            return np.where([name in without for name in model.family.parameters], np.nan, np.sqrt(self._block(2)))
+            return np.where([name in without for name in model.names], np.nan, np.sqrt(self._block(2)))
 
     @cached_property
     def verdicts(self) -> tuple[list[Verdict], np.ndarray]:
@@ -69,8 +70,8 @@ class Records:
 
     def to_frame(self, index: pd.Index) -> pd.DataFrame:
         model, values, errors = self.planned.model, {}, {}
-        for i, name in enumerate(model.family.parameters):
-            domain, links = model.family.structure.slots[name].domain, self.links[:, i]
+        for i, (name, domain) in enumerate(model.domains.items()):
+            links = self.links[:, i]
             values[name] = domain.to_value(links)
             if name in model.fixed_values:
                 values[name] = np.full(len(links), model.fixed_values[name])

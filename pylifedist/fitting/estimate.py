@@ -15,8 +15,10 @@ from pylifedist.arguments import Floats
 from pylifedist.data.sample import Sample, as_count
 from pylifedist.distributions.family import Distribution, Family
 from pylifedist.fitting import criteria
-from pylifedist.fitting.plan import Model
+from pylifedist.fitting.model import Model
 from pylifedist.fitting.verdict import Verdict
+from pylifedist.models.compilation import compiled
+from pylifedist.models.effects import sign_of, slot_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -25,7 +27,7 @@ _LOGLIK, _HEADER = int(Column.LOGLIK), int(Column.HEADER)
 
 
 class Optimum(NamedTuple):
-    """One point that a search ended at. Arrays cover the family's parameters, on the link scale."""
+    """One point that a search ended at. Arrays cover the model's names, on the link scale."""
 
     loglik: float
     links: Floats
@@ -36,12 +38,12 @@ class Optimum(NamedTuple):
 
     @staticmethod
     def read(verdict: Verdict, record: Floats) -> Optimum:
-        family = verdict.model.family
-        size, count = len(family.structure.slots), len(family.parameters)
-        links = record[_HEADER : _HEADER + count]
-        covariance = record[_HEADER + 2 * size :].reshape(size, size)[:count, :count].copy()
-        for group in verdict.model.redundancy.groups:
-            inseparable = [family.parameters.index(name) for name in group]
+        model = verdict.model
+        links = record[_HEADER:].take(model.positions)
+        covariance = record[_HEADER + 2 * model.size :].reshape(model.size, -1).take(model.positions, 0)
+        covariance = covariance.take(model.positions, 1)
+        for group in model.redundancy.groups:
+            inseparable = [model.names.index(name) for name in group]
             covariance[inseparable] = covariance[:, inseparable] = np.nan
         return Optimum(float(record[_LOGLIK]), links, covariance, verdict.status, verdict.message)
 
@@ -56,11 +58,14 @@ class Estimate:
     search: str
     optima: tuple[Optimum, ...]
     trace: Floats = field(default_factory=lambda: np.empty(0))
+    design: Floats | None = None
+    """For a regression: the covariates, with a row for each of the sample's."""
 
     @classmethod
     def of(cls, estimate: Estimate) -> Self:
         """The same record as a subclass."""
-        return cls(estimate.model, estimate.sample, estimate.method, estimate.search, estimate.optima, estimate.trace)
+        own = estimate
+        return cls(own.model, own.sample, own.method, own.search, own.optima, own.trace, own.design)
 
     @property
     def family(self) -> Family:
@@ -103,7 +108,7 @@ class Estimate:
         """The fitted distribution, exact even where a parameter overflows a float."""
         if not self.has_estimate:
             raise ValueError(f"this {self.status} fit has no distribution. {self.message}")
-        links = dict(zip(self.family.parameters, self.optima[0].links, strict=True))
+        links = dict(zip(self.family.parameters, self.optima[0].links, strict=False))
         return Distribution(self.family, links, dict(self.params))
 
     @property
@@ -114,14 +119,13 @@ class Estimate:
     @property
     def params(self) -> pd.Series:
         """The estimates and the fixed values, by name."""
-        values = dict(zip(self.family.parameters, self.family.structure.values_at(self.optima[0].links), strict=True))
+        values = dict(zip(self.model.names, self.model.values_at(self.optima[0].links), strict=True))
         return self._series([*{**values, **self.fixed}.values()], "estimate")
 
     @property
     def _slopes(self) -> Floats:
-        slots, links = self.family.structure.slots, self.optima[0].links
-        pairs = zip(self.family.parameters, links, strict=True)
-        return np.array([np.nan if n in self.fixed else slots[n].domain.derivative(link) for n, link in pairs])
+        fixed, pairs = self.model.fixed_values, zip(self.model.domains.items(), self.optima[0].links, strict=True)
+        return np.array([np.nan if name in fixed else domain.derivative(link) for (name, domain), link in pairs])
 
     @property
     def se(self) -> pd.Series:
@@ -134,7 +138,7 @@ class Estimate:
         """The inverse of the observed information; NaN where `se` is."""
         import pandas as pd
 
-        names, slopes = list(self.family.parameters), self._slopes
+        names, slopes = list(self.model.names), self._slopes
         with np.errstate(over="ignore", invalid="ignore"):
             values = self.optima[0].covariance * slopes * slopes[:, None]
         return pd.DataFrame(np.triu(values) + np.triu(values, 1).T, index=names, columns=names)
@@ -142,7 +146,26 @@ class Estimate:
     def _series(self, values: ArrayLike, name: str) -> pd.Series:
         import pandas as pd
 
-        return pd.Series(values, index=list(self.family.parameters), name=name, dtype=float)
+        return pd.Series(values, index=list(self.model.names), name=name, dtype=float)
+
+    def row_scores(self) -> Floats:
+        """The gradient of each row's weighted log-likelihood in the link values: rows by names."""
+        model, count = self.model, len(self.family.parameters)
+        design = np.empty((len(self.sample), 0)) if self.design is None else self.design
+        scores = compiled(model.structure).row_scores(model.law(self.optima[0].links, design).links, self.sample.rows)[
+            1
+        ]
+        slots = list(model.structure.slots)
+        moved = (
+            sign_of(t.target) * scores[:, slots.index(slot_of(t.target))] * design[:, t.column] for t in model.terms
+        )
+        return np.column_stack([scores[:, :count], *moved])
+
+    def derivatives(self, links: Floats, sample: Sample | None = None) -> tuple[float, Floats, Floats]:
+        """The log-likelihood, score and information in link values, on this sample or one with the same covariates."""
+        rows, kept = (self.sample if sample is None else sample).rows.with_design(self.design), self.model.positions
+        value, score, information = self.model.compiled.loglik(self.model.engine_links(links), rows, True)
+        return value, score[kept], information[np.ix_(kept, kept)]
 
     def _criterion(self, name: str) -> float:
         return float(criteria.CRITERIA[name](self.loglik, len(self.model.estimated), self.n))

@@ -13,6 +13,7 @@ from scipy.optimize import minimize
 from lifecore import Fitter
 from pylifedist.arguments import Floats, check_choice
 from pylifedist.fitting.plan import Search
+from pylifedist.models.effects import coefficient_of
 
 # How many derivatives each method takes.
 _ORDERS = {
@@ -27,7 +28,9 @@ def climb_with(optimizer: str, planned: Search, fitter: Fitter, starts: Sequence
     check_choice("optimizer", str(optimizer).lower(), _ORDERS)
     if planned.method == "em":
         raise ValueError("method 'em' does its own climbing; leave out optimizer")
-    slots = planned.model.family.structure.slots
+    slots = planned.model.structure.slots | {
+        t.name: coefficient_of(planned.model.structure, t) for t in planned.model.terms
+    }
     bounds = np.array([slots[name].bounds for name in planned.model.estimated if name not in planned.model.held])
     if not len(bounds):
         return list(starts)

@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 import operator
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
 import numpy as np
 
-from lifecore import Column, Fate, Reason, Status
+from lifecore import Column, Fate, Reason, Role, Status
 from pylifedist.arguments import Floats
-from pylifedist.fitting.plan import Model, Search
+from pylifedist.fitting.model import Model
+from pylifedist.fitting.plan import Search
+from pylifedist.models.effects import HANDLES, depends_on_zero
 from pylifedist.models.parameters import EDGE
 
 STATUSES = tuple(status.name.lower() for status in Status)
@@ -32,7 +34,7 @@ def overflows(model: Model, links: Floats) -> np.ndarray:
     """Where a parameter, as a float, has lost its link value (along the last axis)."""
     lost = []
     for i, name in enumerate(model.family.parameters):
-        domain, link = model.family.structure.slots[name].domain, links[..., i]
+        domain, link = model.domains[name], links[..., i]
         value = domain.to_value(link)
         lost.append((np.abs(link) < EDGE) & ~(np.isfinite(value) & domain.contains(value)))
     return np.stack(lost, axis=-1)
@@ -57,14 +59,14 @@ class Verdict:
 
     @staticmethod
     def read(search: Search, model: Model, record: Floats, is_best: bool = True) -> Verdict:
-        size, count = len(model.family.structure.slots), len(model.family.parameters)
+        size, count = model.size, len(model.family.parameters)
         values = record[: _HEADER + 2 * size].tolist()
         code, reason, detail = values[_STATUS], values[_REASON], int(values[_DETAIL])
         limit = search.models[detail].label if code == _BOUNDARY and detail >= 0 else None
         lost = (False,) * count
         if not all(map(operator.lt, map(abs, values[_HEADER:]), model.safe_links)):
             lost = tuple(overflows(model, record[_HEADER:]).tolist())
-        fates = tuple(values[_HEADER + size :][:count])
+        fates = (*values[_HEADER + size :][:count], *values[len(values) - len(model.terms) :])
         return _verdict(
             model, search.method, search.search, is_best, int(code), int(reason), detail, limit, fates, lost
         )
@@ -98,6 +100,7 @@ class Verdict:
             sentences.append(self._boundary())
         elif not sentences:
             sentences.append(self._regular())
+        sentences += self._zeros()
         if self.reason == Reason.EM_STALLED:
             sentences.append("EM stopped short of this point, which Newton's method reached.")
         if lost := [name for name, flag in zip(self.model.family.parameters, self.overflows, strict=True) if flag]:
@@ -111,7 +114,7 @@ class Verdict:
         return "product of spacings" if self.method == "mps" else "likelihood"
 
     def _named(self, fate: Fate) -> str:
-        return join([name for name, own in zip(self.model.family.parameters, self.fates, strict=True) if own == fate])
+        return join([name for name, own in zip(self.model.names, self.fates, strict=True) if own == fate])
 
     def _inseparable(self, group: Sequence[str]) -> str:
         if len(group) == 1:
@@ -138,10 +141,9 @@ class Verdict:
                 "only into a spike on one observation. Use the sub-model, or method='mps'."
             )
         ends = []
-        for name, fate in zip(self.model.family.parameters, self.fates, strict=True):
+        for name, fate in zip(self.model.names, self.fates, strict=True):
             if fate != Fate.SETTLED:
-                domain = self.model.family.structure.slots[name].domain
-                ends.append(f"{name} -> {domain.to_value(np.inf if fate == Fate.RISES else -np.inf):g}")
+                ends.append(f"{name} -> {self._end(name, fate)}")
         sentence = f"No interior maximum: the {self._objective} keeps rising as {join(ends)}"
         if self.limit:
             return f"{sentence}, where the family becomes {self.limit}. Fit {self.limit} instead."
@@ -151,6 +153,26 @@ class Verdict:
             "Fix one of them, use a smaller family, or look in fit.modes for an interior maximum."
         )
 
+    def _end(self, name: str, fate: float) -> str:
+        slot = self.model.family.structure.slots.get(name)
+        if slot and slot.role == Role.ONSET and fate == Fate.RISES:
+            return "the first failure"
+        return f"{self.model.domains[name].to_value(np.inf if fate == Fate.RISES else -np.inf):g}"
+
+    def _zeros(self) -> Iterator[str]:
+        """Say of each kind of effect if the family cannot take in a constant one."""
+        family, held = self.model.family, self.model.held
+        for target in filter(self.model.targets.__contains__, HANDLES):
+            if depends_on_zero(family.structure, held, target):
+                wider = f"{HANDLES[target].part.name}({family.name})"
+                remedy = f"Use {wider} to remove that."
+                if not depends_on_zero(family.structure, {}, target):
+                    remedy = "Freeing the fixed parameters removes that."
+                yield (
+                    f"Under {target}, this model depends on where each covariate's zero lies, and on each factor's "
+                    f"base level. {remedy}"
+                )
+
     def _failure(self) -> str:
         name, row = self.model.family.name, f"The row at position {self.row}"
         messages: dict[int, str] = {
@@ -159,6 +181,10 @@ class Verdict:
             Reason.BAD_EVENT: f"{row} has an event code that is not 0, 1, True or False.",
             Reason.BAD_WEIGHT: f"{row} has a weight that is negative, NaN or infinite.",
             Reason.BAD_WINDOW: f"{row} does not lie between its entry and its cutoff.",
+            Reason.BAD_COVARIATE: f"{row} has a covariate that is missing, infinite or too large.",
+            Reason.BAD_CAUSE: (
+                f"The sample has more causes than {name} has parts, or a cause for a failure with no exact time."
+            ),
             Reason.NO_FAILURES: "Every row is right-censored: with no failure seen, any long enough life fits.",
             Reason.NO_SURVIVORS: "Every unit had failed when first seen, so any short enough life fits.",
             Reason.ZERO_TIME: (
@@ -171,8 +197,8 @@ class Verdict:
                 "the data's unit of time."
             ),
             Reason.UNSUPPORTED_ROWS: (
-                f"Method {self.method!r} takes exact and right-censored rows only, with no truncation. "
-                "Use method='mle'."
+                f"Method {self.method!r} takes exact and right-censored rows only, with no truncation, covariates "
+                "or causes. Use method='mle'."
             ),
         }
         return messages[self.reason]

@@ -79,7 +79,7 @@ def _ties(fit: Estimate) -> str | None:
     if (rounded := unround(fit.sample)) is None:
         return None
     law, height = best_law(fit), fit.loglik + rounded.log_widths
-    value, score, _ = law.structure.compiled.loglik(law.links, rounded.sample.rows, True)
+    value, score, _ = fit.derivatives(fit.optima[0].links, rounded.sample)
     score = score[: len(fit.model.names)]
     with np.errstate(over="ignore", invalid="ignore"):
         expected_gain = 0.5 * score @ np.nan_to_num(fit.optima[0].covariance) @ score

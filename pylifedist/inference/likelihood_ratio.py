@@ -9,7 +9,7 @@ from scipy import special
 
 from pylifedist.arguments import Rng, check_count
 from pylifedist.fitting.estimate import Estimate
-from pylifedist.fitting.plan import Model
+from pylifedist.fitting.model import Model
 from pylifedist.inference.bootstrap import refit, replicas, tail_share, usable
 from pylifedist.models import parts
 from pylifedist.models.parameters import EDGE

@@ -10,10 +10,12 @@ from lifecore import Column, Fitter, Method, Plan
 from lifecore.records import NodeSpec
 from pylifedist.arguments import Floats
 from pylifedist.fitting.estimate import Estimate
-from pylifedist.fitting.plan import Model, plan_search
+from pylifedist.fitting.model import Model
+from pylifedist.fitting.plan import plan_search
 from pylifedist.fitting.single import run
 from pylifedist.inference.wald import normal_quantile
 from pylifedist.models.chain_law import ChainLaw
+from pylifedist.models.compilation import compile_model
 
 
 def best_law(fit: Estimate) -> ChainLaw:
@@ -25,7 +27,7 @@ def best_law(fit: Estimate) -> ChainLaw:
 def climb_slice(fit: Estimate, name: str, start: Floats) -> tuple[float, Floats]:
     """One climb with a parameter held where it starts: the log-likelihood reached, and the link values there."""
     model = fit.model
-    compiled = model.family.structure.compile({**model.held, name: start[model.names.index(name)]})
+    compiled = compile_model(model.structure, {**model.held, name: start[model.names.index(name)]})
     node = NodeSpec(compiled, np.full((1, model.rank - 1), 0.5), 1, 1.0, model.takes_zeros, [])
     fitter = Fitter(Plan([node], Method.MLE))
     fitter.load(fit.sample.rows)
