@@ -210,7 +210,7 @@ cdef int open_stream(Stream* stream, CompiledModel compiled, Py_ssize_t rows) ex
     stream.pool, stream.table.memory, stream.e.model, stream.culprit = Pool(NULL), NULL, &compiled.model, -1
     stream.spreads = <Spread*>take(&stream.pool, compiled.extent.columns * sizeof(Spread))
     memset(stream.spreads, 0, compiled.extent.columns * sizeof(Spread))
-    equip_evaluator(&stream.e, &stream.pool, &compiled.extent)
+    equip_evaluator(&stream.e, &stream.pool, &compiled.extent, 1)
     equip_point(&stream.point, &stream.pool, compiled.model.size)
     for i in range(compiled.model.size):
         stream.identity.slot[i], stream.identity.first[i], stream.identity.second[i] = i, 1.0, 0.0
@@ -269,7 +269,7 @@ cdef object transform(CompiledModel compiled, Transform apply, int function, lin
     cdef Pool pool = Pool(NULL)
     cdef Evaluator e
     try:
-        equip_evaluator(&e, &pool, &compiled.extent)
+        equip_evaluator(&e, &pool, &compiled.extent, 1)
         with nogil:
             for i in range(rows):
                 to_constants(model, values + i * model.size, e.constants)

@@ -103,7 +103,7 @@ cdef double run_em(Search* s, Em* em, double* w, int cycles) noexcept nogil:
     cdef double value = height_at(s, w), reached, landed, stride, longest = 4.0
     cdef int p = s.c.e.dimension, quiet = 0, i
     em.trace[0], em.cycles = value, 1
-    while em.cycles <= cycles and quiet < 4 and value > -INFINITY and not s.c.cancelled[0]:
+    while em.cycles <= cycles and quiet < 4 and value > -INFINITY and not s.c.e.watch.cancelled:
         if not em_step(s, em, w, once) or not em_step(s, em, once, twice):
             break
         reached = height_at(s, twice)

@@ -3,8 +3,10 @@
 from libc.string cimport memcpy
 
 from lifecore.engine.model cimport Links, Model, confine
+from lifecore.engine.parts cimport Parts
 from lifecore.engine.pool cimport Pool
 from lifecore.engine.rows cimport Table
+from lifecore.engine.watch cimport Watch
 from lifecore.interface cimport Effects, Kernel, Totals
 
 # The most that any model of a plan needs. All working memory is sized by it.
@@ -24,6 +26,7 @@ cdef struct Point:
 cdef struct Evaluator:
     const Kernel* kernel
     void* workspace
+    Watch watch
     const Model* model
     const Table* table
     int dimension  # Of a point, and so of a climb.
@@ -32,9 +35,10 @@ cdef struct Evaluator:
     double* gradient  # In the constants, as is the Hessian.
     double* hessian
     Effects effects
+    Parts parts
 
 cdef int equip_point(Point* point, Pool* pool, int dimension) except -1
-cdef int equip_evaluator(Evaluator* e, Pool* pool, const Extent* extent) except -1
+cdef int equip_evaluator(Evaluator* e, Pool* pool, const Extent* extent, int threads) except -1
 cdef Totals open_totals(Evaluator* e, bint derive) noexcept nogil
 cdef void pull_back(const Evaluator* e, const Links* links, int p, Point* point) noexcept nogil
 cdef void load_constants(Evaluator* e, const double* w, Links* links) noexcept nogil

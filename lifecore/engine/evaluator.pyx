@@ -5,7 +5,10 @@ from lifecore.codes cimport Op
 from lifecore.engine.covariates cimport equip_effects, open_effects
 from lifecore.engine.cpu cimport active_kernel
 from lifecore.engine.model cimport MAX_TERMS, Links, Model, to_constants, to_links
+from lifecore.engine.parts cimport PART_ROWS, equip_parts, row_cost, sum_in_parts
 from lifecore.engine.pool cimport Pool, take, take_doubles
+from lifecore.engine.rows cimport count_rows
+from lifecore.engine.watch cimport Watch, must_stop
 from lifecore.interface cimport Chain, Totals
 
 
@@ -15,12 +18,14 @@ cdef int equip_point(Point* point, Pool* pool, int dimension) except -1:
     return 0
 
 
-cdef int equip_evaluator(Evaluator* e, Pool* pool, const Extent* extent) except -1:
-    e.kernel, e.evaluations = active_kernel(), 0
+cdef int equip_evaluator(Evaluator* e, Pool* pool, const Extent* extent, int threads) except -1:
+    e.kernel, e.evaluations, e.watch = active_kernel(), 0, Watch(False, 0, NULL, NULL)
     e.workspace = take(pool, extent.workspace)
     e.kernel.prepare(e.workspace)
     e.constants, e.gradient = take_doubles(pool, extent.constants), take_doubles(pool, extent.constants)
     e.hessian = take_doubles(pool, extent.constants * extent.constants)
+    e.parts.kernel, e.parts.watch = e.kernel, &e.watch
+    equip_parts(&e.parts, pool, threads, e.workspace, extent.workspace, extent.constants, extent.coefficients)
     return equip_effects(&e.effects, pool, extent.coefficients, extent.constants)
 
 
@@ -87,11 +92,18 @@ cdef bint evaluate(Evaluator* e, Point* point, bint derive) noexcept nogil:
     cdef const Chain* tail = &e.model.program.tail
     cdef const double* shapes
     cdef double check = 0.0
+    cdef Py_ssize_t rows = count_rows(&e.table.rows)
     cdef int p = e.dimension, i
     load_constants(e, point.w, &links)
     if e.model.program.coefficients:
         open_effects(&e.effects, e.model, e.table, links.value, derive)
-    e.kernel.loglik(&e.model.program, e.constants, &e.table.rows, &totals, e.workspace)
+    if rows > 2 * PART_ROWS:
+        sum_in_parts(&e.parts, &e.model.program, e.constants, &e.table.rows, &totals)
+    elif not must_stop(&e.watch, rows * row_cost(&e.model.program)):
+        e.kernel.loglik(&e.model.program, e.constants, &e.table.rows, &totals, e.workspace)
+    if e.watch.cancelled:
+        point.value = -INFINITY
+        return False
     e.evaluations += 1
     for i in range(tail.length):
         if tail.stages[i].op == Op.BETA:  # With both shapes large, its log density is a difference of terms that size.

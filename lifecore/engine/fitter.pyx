@@ -1,6 +1,7 @@
 # The Python face of the search.
 
 cimport cython
+from cpython.exc cimport PyErr_CheckSignals
 from libc.math cimport NAN, isnan
 from libc.stdlib cimport free
 from libc.string cimport memcpy
@@ -8,6 +9,7 @@ from libc.string cimport memcpy
 from lifecore.codes cimport Column, Method, Reason, Status
 from lifecore.engine.arrays cimport derivatives, indices, observations, readable, to_array, writable
 from lifecore.engine.covariates cimport measure_covariates
+from lifecore.engine.crew cimport dismiss
 from lifecore.engine.em cimport Em, fit_by_em
 from lifecore.engine.evaluator cimport aim, copy_coordinates, evaluate, open_totals
 from lifecore.engine.model cimport Model, from_user, to_constants, to_user
@@ -17,7 +19,7 @@ from lifecore.engine.rows cimport (
     BINS, THIN_ABOVE, Observations, Spread, Table, add_zeros, classify, find_first, is_irregular, make_spacings,
     reserve, some_rows, standardise, take_logs, thin,
 )
-from lifecore.engine.search cimport Node, Search, equip_search, search_all
+from lifecore.engine.search cimport Node, Search, equip_search, search_all, search_node
 from lifecore.engine.starts cimport place_start
 from lifecore.engine.verdict cimport Judge, conclude, describe, equip_judge, record_length, refuse
 from lifecore.interface cimport EXACT, INTERVAL, MAX_PARAMETERS, RIGHT, Segment, Totals
@@ -32,6 +34,9 @@ cdef class Fitter:
     Results are records, laid out in verdict.pxd. `start` holds link values for the plan's last
     model, with NaN for those that the search should choose. If `spread` is false, the last model
     gets no starts but the caller's and its sub-models' optima.
+
+    A large sample is summed on `threads` threads. With a `tick`, a long search calls it now and then,
+    and stops at Ctrl-C.
     """
 
     cdef Plan plan
@@ -47,13 +52,15 @@ cdef class Fitter:
     cdef object loaded  # The engine reads covariates and causes where they are.
     cdef Py_ssize_t culprit
     cdef int reason
-    cdef char cancelled
+    cdef Fitter leader  # Whose sample and findings this one shares, if any.
+    cdef object tick, interruption
 
-    def __cinit__(self, Plan plan not None):
+    def __cinit__(self, Plan plan not None, int threads=1, tick=None):
         self.plan, self.model, self.reason = plan, plan.nodes[plan.count - 1].model, Reason.EMPTY
-        equip_search(&self.s, &self.pool, &plan.extent, plan.nodes, plan.count)
+        equip_search(&self.s, &self.pool, &plan.extent, plan.nodes, plan.count, max(threads, 1))
         equip_judge(&self.judge, &self.pool, &plan.extent)
-        self.s.c.cancelled = &self.cancelled
+        if tick is not None:
+            self.tick, self.s.c.e.watch.look, self.s.c.e.watch.owner = tick, look_up, <void*>self
         self.start = take_doubles(&self.pool, plan.extent.dimension)
         self.record = take_doubles(&self.pool, record_length(plan.extent.size))
         self.spreads = <Spread*>take(&self.pool, plan.extent.columns * sizeof(Spread))
@@ -63,6 +70,7 @@ cdef class Fitter:
             self.em.completed.memory, self.em.cycles = NULL, 0
 
     def __dealloc__(self):
+        dismiss(&self.s.c.e.parts.crew)
         free(self.s.full.memory)
         free(self.s.coarse.memory)
         free(self.original.memory)
@@ -178,7 +186,31 @@ cdef class Fitter:
         cdef const double* points = readable(starts, count * self.s.c.e.dimension)
         with nogil:
             self.run(points, count, spread, record)
+        self.raise_interruption()
         return to_array(record, record_length(self.model.size))
+
+    def follower(self):
+        """A fitter for another thread, which shares the loaded sample and what is found in it."""
+        cdef Fitter other = Fitter(self.plan)
+        other.leader, other.reason, other.culprit = self, self.reason, self.culprit
+        other.s.full, other.s.coarse, other.s.findings = self.s.full, self.s.coarse, self.s.findings
+        other.s.full.memory = other.s.coarse.memory = NULL
+        return other
+
+    def search_node(self, int k):
+        """Search one node of the plan, once its children have been searched."""
+        if not 0 <= k < self.plan.count:
+            raise IndexError(k)
+        if self.reason == Reason.NO_REASON:
+            with nogil:
+                search_node(&self.s, k, NULL, 0, True)
+        self.raise_interruption()
+
+    cdef int raise_interruption(self) except -1:
+        if self.interruption is not None:
+            error, self.interruption = self.interruption, None
+            raise error
+        return 0
 
     def modes(self, int k, int first):
         """After a search: the records of node k's optima from the `first`; the 0th is its fit."""
@@ -190,11 +222,14 @@ cdef class Fitter:
         for i in range(first, max(1, self.s.findings[k].count if self.reason == Reason.NO_REASON else 0)):
             if self.reason != Reason.NO_REASON:
                 refuse(record, size, Status.FAILED, self.reason, self.culprit, self.s.full.frame.size)
-            elif i == 0:
-                conclude(&self.s, &self.judge, k, record)
             else:
-                describe(&self.s, &self.judge, k, &self.s.findings[k].modes[i], record)
+                with nogil:
+                    if i == 0:
+                        conclude(&self.s, &self.judge, k, record)
+                    else:
+                        describe(&self.s, &self.judge, k, &self.s.findings[k].modes[i], record)
             self.restate(k, record)
+            self.raise_interruption()
             records.append(to_array(record, record_length(size)))
         return records
 
@@ -234,8 +269,8 @@ cdef class Fitter:
         return (self.s.c.here.value, *derivatives(self.s.c.here, self.s.c.e.dimension))
 
     def cancel(self):
-        """Make a batch that runs on another thread return at once, with its results incomplete."""
-        self.cancelled = True
+        """Make this and every later call return at once, with its results incomplete. Any thread may call it."""
+        self.s.c.e.watch.cancelled = True
 
     def fit_batch(self, columns, offsets, start, bint spread, out):
         """Fit rows offsets[i]:offsets[i + 1] into out[i]: a record with variances in place of the covariance."""
@@ -254,7 +289,7 @@ cdef class Fitter:
             for i in range(count):
                 part = some_rows(&data, ends[i], ends[i + 1] - ends[i])
                 enough = self.prepare(&part)
-                if self.cancelled or not enough:
+                if self.s.c.e.watch.cancelled or not enough:
                     break
                 if first != NULL and self.reason == Reason.NO_REASON:
                     self.place(first, self.start)
@@ -263,5 +298,16 @@ cdef class Fitter:
                 for j in range(size):
                     row[head + j] = record[head + j * (size + 1)]
                 row += head + size
+        self.raise_interruption()
         if not enough:
             raise MemoryError()
+
+
+cdef void look_up(void* owner) noexcept nogil:
+    with gil:
+        try:
+            PyErr_CheckSignals()
+            (<Fitter>owner).tick()
+        except BaseException as error:  # It is raised again once the search has unwound.
+            (<Fitter>owner).interruption = error
+            (<Fitter>owner).cancel()

@@ -38,7 +38,6 @@ cdef struct Quadratic:
 
 cdef struct Climber:
     Evaluator e
-    const char* cancelled
     Point* here
     Point* trial
     Point* spare
@@ -49,5 +48,5 @@ cdef struct Climber:
     double* factor  # Of whichever matrix was last factorised.
     double* covariance  # After a climb that CONVERGED, the inverse of the information at its end.
 
-cdef int equip_climber(Climber* c, Pool* pool, const Extent* extent) except -1
+cdef int equip_climber(Climber* c, Pool* pool, const Extent* extent, int threads) except -1
 cdef int climb(Climber* c, const Effort* effort) noexcept nogil

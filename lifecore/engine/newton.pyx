@@ -13,9 +13,9 @@ cdef enum:
     WINDOW = 5  # Iterations between looks at whether a climb is worth going on with.
 
 
-cdef int equip_climber(Climber* c, Pool* pool, const Extent* extent) except -1:
+cdef int equip_climber(Climber* c, Pool* pool, const Extent* extent, int threads) except -1:
     cdef int p = extent.dimension, i
-    equip_evaluator(&c.e, pool, extent)
+    equip_evaluator(&c.e, pool, extent, threads)
     for i in range(3):
         equip_point(&c.points[i], pool, p)
     c.here, c.trial, c.spare = &c.points[0], &c.points[1], &c.points[2]
@@ -130,7 +130,7 @@ cdef int climb(Climber* c, const Effort* effort) noexcept nogil:
     marker = c.here.value
     step.damping = correction.damping = 0.0
     for iteration in range(1, effort.iterations + 1):
-        if c.cancelled[0]:
+        if c.e.watch.cancelled:
             return ABANDONED
         trust_step(c, c.here, radius, step)
         if step.newton and step.length < 1e-6 and step.gain < 1e-11 * evidence:

@@ -85,6 +85,10 @@ cdef inline Py_ssize_t pad(Rows* rows, int kind) noexcept nogil:
     return i
 
 
+cdef inline Py_ssize_t count_rows(const Rows* rows) noexcept nogil:
+    return rows.segments[0].count + rows.segments[1].count + rows.segments[2].count + rows.segments[3].count
+
+
 cdef inline void clear(Rows* rows) noexcept nogil:
     cdef int kind
     for kind in range(ROW_KINDS):

@@ -48,7 +48,10 @@ cdef struct Search:
     Findings rough  # One node's optima on the thinned sample, while they are taken to the full one.
     bint inverse_ready  # c.here is the best mode, and c.covariance its inverse information.
 
-cdef int equip_search(Search* s, Pool* pool, const Extent* extent, const Node* nodes, int node_count) except -1
+cdef int equip_search(
+    Search* s, Pool* pool, const Extent* extent, const Node* nodes, int node_count, int threads
+) except -1
+cdef void search_node(Search* s, int k, const double* starts, int start_count, bint spread_starts) noexcept nogil
 cdef void search_all(Search* s, const double* starts, int start_count, bint spread_starts) noexcept nogil
 
 

@@ -25,10 +25,12 @@ cdef int equip_findings(Findings* found, Pool* pool, int dimension) except -1:
     return 0
 
 
-cdef int equip_search(Search* s, Pool* pool, const Extent* extent, const Node* nodes, int node_count) except -1:
+cdef int equip_search(
+    Search* s, Pool* pool, const Extent* extent, const Node* nodes, int node_count, int threads
+) except -1:
     cdef int k
     s.nodes, s.node_count, s.findings = nodes, node_count, <Findings*>take(pool, node_count * sizeof(Findings))
-    equip_climber(&s.c, pool, extent)
+    equip_climber(&s.c, pool, extent, threads)
     equip_walker(&s.walker, pool, extent)
     equip_findings(&s.rough, pool, extent.dimension)
     for k in range(node_count):
@@ -200,7 +202,7 @@ cdef void search_node(Search* s, int k, const double* starts, int start_count, b
     cdef double bar = -INFINITY
     cdef int i, j
     found.count, found.saw_spike = 0, False
-    if s.full.frame.zeros > 0.0 and not node.takes_zeros or not causes_fit(s, k):
+    if s.c.e.watch.cancelled or s.full.frame.zeros > 0.0 and not node.takes_zeros or not causes_fit(s, k):
         return
     aim(&s.c.e, node.model, &s.coarse if thinned else &s.full)
     for i in range(start_count):

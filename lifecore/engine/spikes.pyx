@@ -4,8 +4,8 @@ from lifecore.codes cimport Function
 from lifecore.engine.evaluator cimport Evaluator, Point, evaluate, load_constants
 from lifecore.engine.model cimport Links
 from lifecore.engine.rows cimport LOG_ZERO, Frame
+from lifecore.engine.watch cimport must_stop
 from lifecore.interface cimport EXACT, Segment
-
 
 cdef int LOG_DENSITY = Function.LOGPDF_OF_LOG + Function.ON_LOG_TIME
 
@@ -21,7 +21,7 @@ cdef Peak find_peak(Evaluator* e, const double* w) noexcept nogil:
     cdef Py_ssize_t start = 0, n, i
     cdef Links links
     load_constants(e, w, &links)
-    while start < exact.count:
+    while start < exact.count and not must_stop(&e.watch, 256):
         n = min(256, exact.count - start)
         e.kernel.evaluate(&e.model.program, e.constants, LOG_DENSITY, exact.z + start, density, n, e.workspace)
         for i in range(n):

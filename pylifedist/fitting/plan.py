@@ -59,6 +59,7 @@ class Search:
     """A compiled plan, with the model at each of its nodes. A lone model asked for comes last."""
 
     plan: Plan
+    nodes: tuple[NodeSpec, ...]
     models: tuple[Model, ...]
     method: str
     search: str
@@ -194,7 +195,7 @@ def plan_search(wanted: Sequence[Model], method: str, search: str) -> Search:
     for model in wanted:
         add(model)
     em = _em_arguments(wanted[-1]) if method == "em" else ()
-    return Search(Plan(nodes, METHODS[method], *em), tuple(positions), method, search)
+    return Search(Plan(nodes, METHODS[method], *em), tuple(nodes), tuple(positions), method, search)
 
 
 def prepare(

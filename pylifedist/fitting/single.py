@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
@@ -13,7 +14,13 @@ from pylifedist.distributions.family import Family
 from pylifedist.fitting.estimate import Estimate, Optimum
 from pylifedist.fitting.model import Model, model_of
 from pylifedist.fitting.plan import Search, plan_search
+from pylifedist.fitting.schedule import thread_count, visit_nodes
 from pylifedist.fitting.verdict import Verdict
+from pylifedist.progress import Advance, progress
+
+# Below this many rows, a sum is over before threads could start on it, and a default search before a bar would show.
+_MANY_ROWS = 10_000
+_MANY_STARTS = 30
 
 
 def run(
@@ -22,9 +29,24 @@ def run(
     start: Floats | None = None,
     optimizer: str | None = None,
     design: Floats | None = None,
+    threads: int | None = None,
 ) -> Estimate:
-    """Search for the plan's last model."""
-    fitter = Fitter(planned.plan)
+    """Search for the plan's last model. The result is the same on any number of threads."""
+    is_large = len(sample.rows.lower) > _MANY_ROWS
+    if not is_large and planned.search != "thorough":
+        return _run(planned, Fitter(planned.plan, 1, _do_nothing), sample, start, optimizer, design)
+    with progress(None, planned.model.family.name) as advance:
+        fitter = Fitter(planned.plan, thread_count(threads) if is_large else 1, partial(advance, 0))
+        return _run(planned, fitter, sample, start, optimizer, design)
+
+
+def _do_nothing() -> None:
+    """The tick of a search that shows no progress, but still stops at Ctrl-C."""
+
+
+def _run(
+    planned: Search, fitter: Fitter, sample: Sample, start: Floats | None, optimizer: str | None, design: Floats | None
+) -> Estimate:
     starts, spread = [], planned.search != "local"
     planned.model.structure.check_causes(sample.rows)
     if fitter.load(sample.rows.with_design(design)):
@@ -55,11 +77,37 @@ def assemble(
     )
 
 
-def fit_families(sample: Sample, families: Sequence[Family], search: str) -> list[Estimate]:
-    """What `fit` gives for each family, from one search in which they share their sub-models."""
+def fit_families(
+    sample: Sample, families: Sequence[Family], search: str, threads: int | None = None, advance: Advance | None = None
+) -> list[Estimate]:
+    """What `fit` gives for each family, from one search in which they share their sub-models.
+
+    The result is the same on any number of threads. `advance` is called on the calling thread, with the number of
+    families fitted since its last call, which may be 0. Without it, a long search shows a bar of its own.
+    """
+    if advance is None:
+        with progress(len(families), "fitting", "families") as advance:
+            return fit_families(sample, families, search, threads, advance)
     models = tuple(model_of(family, ()) for family in families)
-    planned = plan_search(models, "mle", search)
-    fitter = Fitter(planned.plan)
-    fitter.load(sample.rows)
-    fitter.search()
-    return [assemble(planned, m, sample, fitter.modes(planned.models.index(m), 0), np.empty(0)) for m in models]
+    planned, wanted, count = plan_search(models, "mle", search), set(models), thread_count(threads)
+    found: dict[Model, Estimate] = {}
+    shown = 0
+
+    def visit(fitter: Fitter, k: int) -> None:
+        fitter.search_node(k)
+        if (model := planned.models[k]) in wanted:
+            found[model] = assemble(planned, model, sample, fitter.modes(k, 0), np.empty(0))
+
+    def tick() -> None:
+        nonlocal shown
+        before, shown = shown, len(found)
+        advance(shown - before)
+
+    # A few families on a large sample are better served by sharing its rows, and a quick search by one thread.
+    by_rows = len(sample.rows.lower) > _MANY_ROWS and len(models) < 4 * count
+    is_quick = sum(node.start_count for node in planned.nodes) < _MANY_STARTS
+    leader = Fitter(planned.plan, count if by_rows else 1, tick)
+    leader.load(sample.rows)
+    visit_nodes(planned.nodes, leader, 1 if by_rows or is_quick else count, visit, tick)
+    tick()
+    return [found[model] for model in models]

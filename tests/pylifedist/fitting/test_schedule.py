@@ -1,0 +1,68 @@
+import signal
+import threading
+
+import numpy as np
+import pytest
+
+import pylifedist as ld
+from lifecore import Fitter
+from pylifedist.api.compare import choose
+from pylifedist.fitting.plan import prepare
+from pylifedist.fitting.single import fit_families, run
+from tests.support import censored
+
+
+@pytest.fixture(scope="module")
+def large():
+    return censored(ld.families.weibull(1.5, 10), 60_000, 0)
+
+
+def numbers(fits):
+    return np.concatenate([[o.loglik, *o.links, *o.covariance.flat] for fit in fits for o in fit.optima])
+
+
+def test_families_get_the_same_fits_on_any_number_of_threads():
+    one, *others = (fit_families(ld.datasets.load("aarset"), choose(None), "global", n) for n in (1, 2, 5))
+    for fits in others:
+        np.testing.assert_array_equal(numbers(fits), numbers(one))
+        assert [fit.message for fit in fits] == [fit.message for fit in one]
+
+
+@pytest.mark.parametrize("family", ["weibull", "mo_weibull"])
+def test_a_large_sample_gets_the_same_fit_on_any_number_of_threads(family, large):
+    planned, _ = prepare(ld.family(family), None, None, "mle", "global")
+    one, *others = (run(planned, large, threads=n) for n in (1, 2, 5))
+    assert one.loglik == pytest.approx(one.dist.loglik(large), abs=1e-6)
+    for fit in others:
+        np.testing.assert_array_equal(numbers([fit]), numbers([one]))
+
+
+def test_progress_counts_each_family_once_on_the_calling_thread():
+    calls, families = [], choose(["egg", "hege", "sg"])
+    fit_families(ld.datasets.load("aarset"), families, "global", 3, lambda n: calls.append((n, threading.get_ident())))
+    assert sum(n for n, _ in calls) == 3
+    assert {thread for _, thread in calls} == {threading.get_ident()}
+
+
+def test_an_interrupt_stops_a_search_at_its_first_look(large):
+    looks = []
+
+    def interrupt():
+        looks.append(None)
+        signal.raise_signal(signal.SIGINT)
+
+    fitter = Fitter(prepare(ld.families.egg, None, None, "mle", "global")[0].plan, 2, interrupt)
+    fitter.load(large.rows)
+    with pytest.raises(KeyboardInterrupt):
+        fitter.search()
+    assert len(looks) == 1
+
+
+def test_an_interrupt_ends_every_thread(large):
+    def interrupt(count):
+        raise KeyboardInterrupt
+
+    before = threading.active_count()
+    with pytest.raises(KeyboardInterrupt):
+        fit_families(large, choose(None), "thorough", 3, interrupt)
+    assert threading.active_count() == before
