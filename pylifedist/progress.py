@@ -11,6 +11,8 @@ from typing import Any
 
 Advance = Callable[[int], object]
 
+# How long a waiting thread may go without redrawing the bar, and, on Windows, without seeing Ctrl-C.
+TICK_SECONDS = 0.1
 _DELAY_SECONDS = 1.0
 _shown: ContextVar[Any] = ContextVar("the bar on show", default=None)
 

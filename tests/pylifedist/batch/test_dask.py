@@ -4,13 +4,18 @@ import os
 import signal
 import threading
 import time
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import nullcontext
+from itertools import chain
 
 import dask.dataframe as dd
+import numpy as np
 import pandas as pd
 import pytest
 from distributed import Client, LocalCluster
 
 import pylifedist as ld
+from pylifedist.batch import runner
 from pylifedist.cli import main
 from tests.pylifedist.batch.test_batch import COLUMNS, WEIBULL, long_table
 
@@ -81,3 +86,75 @@ def test_a_worker_killed_midway_changes_nothing(client):
     client.wait_for_workers(2)
     assert killed[0] not in scheduler.workers
     same(table, ld.fit_many("hege", times))
+
+
+def wait_until(condition, seconds=30):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
+
+
+def busy_threads(client):
+    return sum(client.run(lambda dask_worker: len(dask_worker.active_threads)).values())
+
+
+def endless_table():
+    """Even one of these samples outlasts a test."""
+    times = WEIBULL.rvs(8 * 3000, 0)
+    return pd.DataFrame({"model": np.arange(len(times)) % 8, "hours": times, "failed": times < np.median(times)})
+
+
+ENDLESS = {"family": "mcd", "by": "model", "time": "hours", "event": "failed", "search": "thorough"}
+
+
+def test_ctrl_c_frees_the_workers(client, monkeypatch):
+    def interrupt(count):
+        if busy_threads(client) == 2:
+            raise KeyboardInterrupt
+
+    monkeypatch.setattr(runner, "progress", lambda *_: nullcontext(interrupt))
+    with pytest.raises(KeyboardInterrupt):
+        ld.fit_many(samples=endless_table(), client=client, **ENDLESS)
+    wait_until(lambda: not busy_threads(client))
+
+
+def test_cancelling_a_lazy_result_frees_the_workers(client):
+    future = client.compute(ld.fit_many(samples=dd.from_pandas(endless_table(), npartitions=1), **ENDLESS))
+    wait_until(lambda: any(name.startswith("ThreadPoolExecutor") for name in thread_names(client)))
+    future.cancel()
+    wait_until(lambda: not busy_threads(client))
+
+
+def thread_names(client):
+    return chain.from_iterable(client.run(lambda: [thread.name for thread in threading.enumerate()]).values())
+
+
+def small_cluster(workers):
+    options = {"host": "127.0.0.1", "protocol": "tcp://", "dashboard_address": "127.0.0.1:0"}
+    return LocalCluster(n_workers=workers, threads_per_worker=4, processes=False, **options)
+
+
+def test_a_cluster_that_starts_empty_gets_a_task_for_every_thread():
+    with small_cluster(0) as cluster, Client(cluster, set_as_default=False) as growing, ThreadPoolExecutor(1) as pool:
+        call = pool.submit(ld.fit_many, samples=endless_table(), client=growing, **ENDLESS)
+        wait_until(lambda: cluster.scheduler.tasks)
+        cluster.scale(2)
+        try:
+            wait_until(lambda: len(cluster.workers) == 2 and busy_threads(growing) == 8)
+        finally:
+            growing.close()
+        with pytest.raises(RuntimeError, match="scheduler was lost"):
+            call.result()
+
+
+def test_losing_the_scheduler_is_a_sentence_and_exit_3(tmp_path, capsys):
+    long_table().to_csv(tmp_path / "in.csv", index=False)
+    command = f"batch {tmp_path}/in.csv -f weibull --by model --time hours -o {tmp_path}/out.csv --scheduler".split()
+    with small_cluster(0) as cluster, ThreadPoolExecutor(1) as pool:
+        code = pool.submit(main, [*command, cluster.scheduler_address])
+        wait_until(lambda: cluster.scheduler.tasks)
+        cluster.close()
+        assert code.result() == 3
+    assert capsys.readouterr().err.splitlines()[-1].startswith("pylifedist: error: the Dask scheduler was lost")
+    assert not (tmp_path / "out.csv").exists()
