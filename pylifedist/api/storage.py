@@ -5,7 +5,8 @@ from __future__ import annotations
 import os
 
 from pylifedist.api.fit import Fit
-from pylifedist.output.storage import restore
+from pylifedist.output.document import read_document
+from pylifedist.output.storage import restore_fit
 
 
 def load(path: str | os.PathLike[str]) -> Fit:
@@ -17,4 +18,4 @@ def load(path: str | os.PathLike[str]) -> Fit:
     >>> ld.load("yarn.json").family.name
     'harris(weibull)'
     """
-    return Fit.of(restore(path))
+    return read_document(path, {"fit": lambda content: Fit.of(restore_fit(content))})

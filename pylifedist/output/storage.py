@@ -1,45 +1,55 @@
-"""Saving fits as JSON, and restoring them. docs/files.md describes the format."""
+"""Samples and fits as the content of a saved file. docs/files.md describes the format."""
 
 from __future__ import annotations
 
-import hashlib
-import json
-import math
 import os
-from typing import Any
-
-import numpy as np
+import re
 
 from pylifedist.arguments import Floats, check_choice
+from pylifedist.data.causes import label_causes
 from pylifedist.data.sample import Sample
-from pylifedist.distributions.family import Family
 from pylifedist.fitting.estimate import Estimate, Optimum
-from pylifedist.fitting.model import Fixed, model_of
+from pylifedist.fitting.model import Fixed, Model, model_of
 from pylifedist.fitting.plan import METHODS, SEARCHES
 from pylifedist.fitting.verdict import STATUSES
+from pylifedist.models.effects import Effect
 from pylifedist.named import expression
-from pylifedist.output.writing import write_text
-from pylifedist.version import __version__
+from pylifedist.output.document import VERSION, Content, decode, encode, write_document
 
-FORMAT, VERSION = "pylifedist fit", 1
 _COLUMNS = ("lower", "upper", "entry", "cutoff", "weights")
+# Release 1.0 would call a file with any other name in it damaged, where it should ask for an upgrade.
+_NAMES_OF_VERSION_1 = """
+    alpha_power alpha_power_gompertz beta binomial burr3 chen dagum egbd egdd egebd egedd egefd egfd egg egwg
+    ekd exponential exponentiated exponentiated_weibull_extension fisk gamma gamma_frailty gamma_gompertz
+    generalized_exponential generalized_gamma generalized_gompertz geometric gompertz gwg harris
+    harris_exponential hege kumaraswamy lindley lindley_geometric lindley_poisson logarithmic loglogistic
+    lognormal lomax marshall_olkin mcd mo_exponential mo_gompertz mo_weibull moge mogle negative_binomial
+    poisson proportional_hazards sg stable_frailty sushila transmuted weibull weibull_extension
+    weibull_geometric
+"""
 
 
-def _encode(value: Any) -> Any:
-    """JSON has no infinity or NaN, so they are the strings that float() reads."""
-    if isinstance(value, np.ndarray | list):
-        return [_encode(item) for item in value]
-    return float(value) if math.isfinite(value) else str(float(value))
+def sample_content(sample: Sample) -> Content:
+    content = {name: encode(column) for name in _COLUMNS if (column := getattr(sample, name)) is not None}
+    if sample.rows.cause is None:
+        return content
+    for label in sample.causes:
+        if not isinstance(label, str | int | float):
+            raise ValueError(f"a cause's label must be text or a number to be saved, got {label!r:.80}")
+    return {**content, "cause": encode(sample.rows.cause), "causes": list(sample.causes)}
 
 
-def _checksum(content: Any) -> str:
-    return hashlib.sha256(json.dumps(content, sort_keys=True, separators=(",", ":")).encode()).hexdigest()
+def restore_sample(content: Content) -> Sample:
+    columns = {name: decode(content[name], -1) for name in _COLUMNS if name in content}
+    cause = label_causes(decode(content["cause"], -1), content["causes"]) if "cause" in content else None
+    return Sample.from_intervals(**columns, cause=cause)
 
 
-def save(fit: Estimate, path: str | os.PathLike[str]) -> None:
-    content = {
+def estimate_content(fit: Estimate) -> Content:
+    """All of a fit but its data."""
+    return {
         "family": fit.family.name,
-        "params": {name: _encode(value) for name, value in fit.params.items()},
+        "params": {name: encode(value) for name, value in fit.params.items()},
         "method": fit.method,
         "search": fit.search,
         "fixed": dict(fit.model.fixed),
@@ -48,59 +58,46 @@ def save(fit: Estimate, path: str | os.PathLike[str]) -> None:
             {
                 "status": optimum.status,
                 "message": optimum.message,
-                **{name: _encode(getattr(optimum, name)) for name in ("loglik", "links", "covariance")},
+                **{name: encode(getattr(optimum, name)) for name in ("loglik", "links", "covariance")},
             }
             for optimum in fit.optima
         ],
-        "trace": _encode(fit.trace),
-        "sample": {name: _encode(c) for name, c in zip(_COLUMNS, fit.sample.rows, strict=False) if c is not None},
+        "trace": encode(fit.trace),
     }
-    document = {"format": FORMAT, "version": VERSION, "written_by": __version__, "sha256": _checksum(content)}
-    write_text(path, json.dumps({**document, "fit": content}, allow_nan=False) + "\n")
 
 
-def _array(values: Any, *shape: int) -> Floats:
-    return np.array(values, dtype=float).reshape(shape)
-
-
-def _links(family: Family, links: dict[str, float]) -> Fixed:
+def _links(model: Model, links: dict[str, float]) -> Fixed:
     for name in links:
-        check_choice("parameter", name, family.parameters)
+        check_choice("parameter", name, model.names)
     return tuple(sorted((name, float(link)) for name, link in links.items()))
 
 
-def _restore(content: dict[str, Any]) -> Estimate:
-    family = expression.family(content["family"])
-    size, optima = len(family.parameters), []
+def restore_estimate(
+    content: Content, sample: Sample, terms: tuple[Effect, ...] = (), design: Floats | None = None
+) -> Estimate:
+    free = model_of(expression.family(content["family"]), terms=terms)
+    size, optima = len(free.names), []
     check_choice("method", content["method"], METHODS)
     check_choice("search", content["search"], SEARCHES)
     for mode in [content["modes"][0], *content["modes"][1:]]:
         check_choice("status", mode["status"], STATUSES)
-        links, covariance = _array(mode["links"], size), _array(mode["covariance"], size, size)
+        links, covariance = decode(mode["links"], size), decode(mode["covariance"], size, size)
         optima.append(Optimum(float(mode["loglik"]), links, covariance, mode["status"], str(mode["message"])))
-    model = model_of(family, _links(family, content["fixed"]), _links(family, content["anchors"]))
-    sample = Sample.from_intervals(**{name: _array(column, -1) for name, column in content["sample"].items()})
-    return Estimate(model, sample, content["method"], content["search"], tuple(optima), _array(content["trace"], -1))
+    model = model_of(free.family, _links(free, content["fixed"]), _links(free, content["anchors"]), terms=terms)
+    trace = decode(content["trace"], -1)
+    return Estimate(model, sample, content["method"], content["search"], tuple(optima), trace, design)
 
 
-def restore(path: str | os.PathLike[str]) -> Estimate:
-    with open(path, "rb") as stream:
-        try:
-            document = json.load(stream)
-        except (ValueError, RecursionError) as error:
-            raise ValueError(f"{path} is damaged, or is not a saved fit: it is not JSON ({error})") from None
-    if not isinstance(document, dict) or document.get("format") != FORMAT:
-        raise ValueError(f"{path} is not a fit saved by pylifedist")
-    version = document.get("version")
-    if type(version) is int and version > VERSION:
-        raise ValueError(
-            f"{path} has format version {version}, newer than this pylifedist's {VERSION}; upgrade pylifedist"
-        )
-    if version != VERSION:
-        raise ValueError(f"{path} is damaged: its format version is {version!r:.20}")
-    if document.get("sha256") != _checksum(document.get("fit")):
-        raise ValueError(f"{path} is damaged or was edited: its contents do not match its checksum")
-    try:
-        return _restore(document["fit"])
-    except (LookupError, TypeError, ValueError, AttributeError, OverflowError) as error:
-        raise ValueError(f"{path} is damaged: {type(error).__name__}: {error}") from None
+def fit_content(fit: Estimate) -> Content:
+    """A regression's terms and design are not in it."""
+    return {**estimate_content(fit), "sample": sample_content(fit.sample)}
+
+
+def restore_fit(content: Content, terms: tuple[Effect, ...] = (), design: Floats | None = None) -> Estimate:
+    return restore_estimate(content, restore_sample(content["sample"]), terms, design)
+
+
+def save(fit: Estimate, path: str | os.PathLike[str]) -> None:
+    """In the oldest version that can hold it."""
+    is_old = not fit.sample.causes and set(re.findall(r"\w+", fit.family.name)) <= set(_NAMES_OF_VERSION_1.split())
+    write_document(path, "fit", fit_content(fit), 1 if is_old else VERSION)

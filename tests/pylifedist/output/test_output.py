@@ -50,7 +50,7 @@ def test_a_version_1_file_still_loads():
     ("change", "message"),
     [
         (lambda text: text[:200], "damaged"),
-        (lambda text: text.replace('"version": 1', '"version": 2'), "version 2, newer"),
+        (lambda text: text.replace('"version": 1', '"version": 3'), "version 3, newer"),
         (lambda text: text.replace('"loglik": -', '"loglik": -1'), "checksum"),
         (lambda text: "[1]", "not a fit"),
         (lambda text: "[" * 10**5, "not JSON"),
