@@ -35,7 +35,7 @@ def censored(dist, n, seed):
 
 def every_kind_of_row(dist):
     """Exact, right-, left- and interval-censored rows, each also truncated, with weights."""
-    q = dist.ppf([0.05, 0.2, 0.4, 0.6, 0.8, 0.95])
+    q = dist.ppf(np.array([0.05, 0.2, 0.4, 0.6, 0.8, 0.95]) * dist.cdf(np.inf))
     return ld.Sample.from_intervals(
         [q[1], q[2], 0, q[1], q[3], q[2], 0, q[4]],
         [q[1], np.inf, q[3], q[4], q[3], np.inf, q[2], q[4]],

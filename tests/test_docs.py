@@ -109,9 +109,10 @@ def test_the_tables_give_each_family_and_generator_its_formula():
         assert re.findall("`(.*?)`", row) == [name, *family.parameters, *family.formula.splitlines()]
         assert row.endswith(f"| {', '.join(submodel.name for submodel in family.submodels)} |")
     for name in ld.generators.__all__:
-        family = ld.family(f"{name}(weibull)")
+        count = 1 + (name in laws.JOINS)
+        family = getattr(ld.generators, name)(*["weibull"] * count)
         (row,) = re.findall(rf"^\| `{name}` .*", generators, re.MULTILINE)
-        assert re.findall("`(.*?)`", row) == [name, *family.parameters[2:], family.formula.splitlines()[-1]]
+        assert re.findall("`(.*?)`", row) == [name, *family.parameters[2 * count :], family.formula.splitlines()[-1]]
 
 
 @pytest.mark.parametrize("language", ["SciPy", "R"])

@@ -78,7 +78,7 @@ def _few_failures(fit: Estimate) -> str | None:
 def _ties(fit: Estimate) -> str | None:
     if (rounded := unround(fit.sample)) is None:
         return None
-    law, height = best_law(fit), fit.loglik + rounded.log_widths
+    height = fit.loglik + rounded.log_widths
     value, score, _ = fit.derivatives(fit.optima[0].links, rounded.sample)
     score = score[: len(fit.model.names)]
     with np.errstate(over="ignore", invalid="ignore"):

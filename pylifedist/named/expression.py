@@ -50,7 +50,7 @@ def _parse(text: str) -> Family:
         return tokens.pop()
 
     def read() -> Family:
-        name = take(r"[\w-]+")
+        name = take(r"[^\W\d][\w-]*")
         if tokens[-1] != "(":
             return _named(name)
         members: list[Family] = []

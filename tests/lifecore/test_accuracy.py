@@ -62,7 +62,56 @@ def test_functions_and_quantiles_in_both_tails(name):
                     checked += 1
 
 
-@pytest.mark.parametrize("name", laws.CATALOGUE + laws.ONE_GENERATOR + laws.random_compositions(8, seed=2, depths=[2]))
+@pytest.mark.parametrize("name", laws.STACKS)
+def test_functions_and_quantiles_of_cures_changes_of_time_and_joins(name):
+    """Near a threshold, log x has too few digits for any relative accuracy; the next test goes as near as it can."""
+    rng = generator_for(name)
+    for _ in range(4):
+        dist = laws.random_member(name, rng, decades=0.5)
+        ending, tails = dist.cdf(np.inf), np.array([1e-200, 1e-20, 1e-3, 0.1, 0.5])
+        points = np.r_[dist.ppf(ending * tails), dist.isf(tails) if ending == 1 else dist.ppf(ending * 0.9999)]
+        points = points[(points > 1e-300 + 1.01 * dist.support()[0]) & (points < 1e300)]
+        assert len(points) >= 2
+        for x, law in zip(points, map(check_point, [dist] * len(points), points), strict=True):
+            back = dist.ppf(float(law.cdf)) if law.cdf < 0.5 else dist.isf(float(law.sf))
+            condition = float(min(law.cdf, law.sf) / (x * law.pdf))
+            assert back == pytest.approx(x, rel=1e-10 + 1e-13 * condition)
+
+
+@pytest.mark.parametrize("gap", [1e-3, 1e-9, 1e-14])
+def test_just_after_a_threshold(gap):
+    check_point(ld.family("threshold(weibull)")(0.7, 2, 1), 1 + gap)
+
+
+@pytest.mark.parametrize("b", [0, 1e-12, -1e-12, 1e-3, -5])
+def test_the_signed_gompertz_is_smooth_through_zero(b):
+    dist, sample = ld.families.signed_gompertz(0.8, b), ld.Sample([0.2, 1, 3], [1, 0, 1])
+    gradient, hessian = laws.derivatives(lambda point: laws.loglik("signed_gompertz", sample, point), [0.8, b])
+    np.testing.assert_allclose(dist.score(sample), gradient, rtol=1e-12)
+    np.testing.assert_allclose(dist.information(sample), -hessian, rtol=1e-11)
+
+
+@pytest.mark.parametrize("name", ["competing(weibull, exponential, lognormal)", "cure(competing(gamma, lomax, chen))"])
+def test_known_causes(name):
+    dist = laws.random_member(name, generator_for(name), decades=0.3)
+    sample = ld.Sample([0.2, 0.4, 0.5, 0.9, 1.3], [1, 1, 0, 1, 1], entry=0.1, cause=["c", "a", "z", None, "b"])
+    values = list(dist.params.values())
+    gradient, hessian = laws.derivatives(lambda point: laws.loglik(name, sample, point), values)
+    assert dist.loglik(sample) == pytest.approx(float(laws.loglik(name, sample, values)), rel=1e-12)
+    np.testing.assert_allclose(dist.score(sample), gradient, rtol=0, atol=1e-11 * np.abs(gradient).max())
+    np.testing.assert_allclose(dist.information(sample), -hessian, rtol=0, atol=1e-11 * np.abs(hessian).max())
+
+
+def test_a_part_whose_hazard_overflows_leaves_the_other():
+    dist, alone = ld.family("mixture(weibull, weibull)")(400, 1, 1.5, 50, 0.3), ld.families.weibull(1.5, 50)
+    sample = ld.Sample.from_intervals([20, 30, 40], [20, np.inf, 60])
+    assert dist.loglik(sample) == pytest.approx(alone.loglik(sample) + 3 * np.log(0.7), rel=1e-13)
+    np.testing.assert_allclose(dist.score(sample), [0, 0, *alone.score(sample), -3 / 0.7], rtol=1e-12)
+
+
+@pytest.mark.parametrize(
+    "name", laws.CATALOGUE + laws.ONE_GENERATOR + laws.STACKS + laws.random_compositions(8, seed=2, depths=[2])
+)
 def test_likelihood_gradient_and_hessian_for_every_kind_of_row(name):
     dist = laws.random_member(name, generator_for(name), decades=0.4)
     sample, values = every_kind_of_row(dist), list(dist.params.values())

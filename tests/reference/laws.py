@@ -1,5 +1,8 @@
 """Any family, composed ones included, in mpmath: the oracle's formulas and the generators that it lacks."""
 
+from functools import cache
+from itertools import accumulate, pairwise
+
 import mpmath as mp
 import numpy as np
 from mpmath import expm1, log1p, mpf
@@ -40,7 +43,55 @@ def generalized_gamma(x, shape, power, scale):
     return Law(law.cdf, law.sf, law.pdf * power * y / x)
 
 
+def mixture(parts, *weights):
+    shares = [mp.fprod([1 - w for w in weights[:k]]) * own for k, own in enumerate([*weights, 1])]
+    return Law(*(mp.fdot(shares, [getattr(part, name) for part in parts]) for name in ("cdf", "sf", "pdf")))
+
+
+def competing(parts, cause=None):
+    """With a cause, the density is that of failing from it."""
+    hazards = [part.pdf / part.sf for k, part in enumerate(parts) if cause in (None, k)]
+    return oracle.from_hazard(-mp.fsum(part.logsf for part in parts), mp.fsum(hazards))
+
+
+def promotion(g, cured):
+    return oracle.from_hazard(-mp.log(cured) * g.cdf, -mp.log(cured) * g.pdf)
+
+
+def changed_time(g, x, slope):
+    inner = g(x)
+    return Law(inner.cdf, inner.sf, inner.pdf * slope)
+
+
+def reciprocal(g, x):
+    inner = g(1 / x)
+    return Law(inner.sf, inner.cdf, inner.pdf / x**2)
+
+
+_weibull, _gompertz = oracle.FAMILIES["weibull"], oracle.FAMILIES["gompertz"]
 BASES = {**oracle.FAMILIES, "generalized_gamma": generalized_gamma}
+LATER_BASES = {
+    "frechet": lambda x, shape, scale: reciprocal(lambda y: _weibull(y, shape, 1 / scale), x),
+    "signed_gompertz": lambda x, a, b: oracle.from_hazard(a * expm1(b * x) / b if b else a * x, a * mp.exp(b * x)),
+    "burr12": lambda x, shape, scale, k: oracle.proportional_hazards(BASES["loglogistic"](x, shape, scale), k),
+    "exponentiated_weibull": lambda x, shape, scale, k: oracle.exponentiate(_weibull(x, shape, scale), k),
+    "additive_weibull": lambda x, shape, scale, shape_2, scale_2: competing(
+        [_weibull(x, shape, scale), _weibull(x, shape_2, scale_2)]
+    ),
+    "makeham": lambda x, a, b, rate: competing([_gompertz(x, a, b), BASES["exponential"](x, rate)]),
+}
+CURES = {
+    "cure": lambda g, cured: Law((1 - cured) * g.cdf, cured + (1 - cured) * g.sf, (1 - cured) * g.pdf),
+    "promotion": promotion,
+}
+# These take the inner law as a function of x.
+TIME_CHANGES = {
+    "threshold": lambda g, x, start: changed_time(g, x - start, 1) if x > start else Law(mpf(0), mpf(1), mpf(0)),
+    "power": lambda g, x, power: changed_time(g, x**power, power * x ** (power - 1)),
+    "reciprocal": reciprocal,
+    "accelerated": lambda g, x, factor: changed_time(g, x / factor, 1 / factor),
+}
+JOINS = ("mixture", "competing")
 GENERATORS = {
     "exponentiated": oracle.exponentiate,
     "proportional_hazards": oracle.proportional_hazards,
@@ -60,14 +111,28 @@ GENERATORS = {
 }
 
 
-def law(name, x, values):
+@cache
+def _split(name):
+    """The outermost generator, and the names inside its brackets."""
+    outer, inside = name[:-1].split("(", 1)
+    commas = [i for i, c in enumerate(inside) if c == "," and inside.count("(", 0, i) == inside.count(")", 0, i)]
+    return outer, [inside[a + 1 : b].strip() for a, b in pairwise([-1, *commas, len(inside)])]
+
+
+def law(name, x, values, cause=None):
     """The law at x of the named family, with its parameters in order."""
-    values = [mpf(value) for value in values]
+    values, x = [mpf(value) for value in values], mpf(x)
     if "(" not in name:
-        return BASES[name](mpf(x), *values)
-    generator, inner = name[:-1].split("(", 1)
-    own = GENERATORS[generator].__code__.co_argcount - 1
-    return GENERATORS[generator](law(inner, x, values[:-own]), *values[-own:])
+        return (BASES.get(name) or LATER_BASES[name])(x, *values)
+    outer, inner = _split(name)
+    ends = [0, *accumulate(len(ld.family(part).parameters) for part in inner)]
+    own, inside = values[ends[-1] :], [values[a:b] for a, b in pairwise(ends)]
+    if outer in JOINS:
+        parts = [law(part, x, theirs) for part, theirs in zip(inner, inside, strict=True)]
+        return mixture(parts, *own) if outer == "mixture" else competing(parts, cause)
+    if outer in TIME_CHANGES:
+        return TIME_CHANGES[outer](lambda y: law(inner[0], y, inside[0], cause), x, *own)
+    return (GENERATORS | CURES)[outer](law(inner[0], x, inside[0], cause), *own)
 
 
 def probability(name, lower, upper, values):
@@ -85,7 +150,8 @@ def loglik(name, sample, values):
     for row in sample.to_frame().to_dict("records"):
         lower, upper, entry, cutoff = row["lower"], row["upper"], row.get("entry", 0), row.get("cutoff", np.inf)
         if lower == upper:
-            top = law(name, lower, values).pdf
+            cause = sample.causes.index(row["cause"]) if row.get("cause") in sample.causes else None
+            top = law(name, lower, values, cause).pdf
         else:
             top = probability(name, max(lower, entry), min(upper, cutoff), values)
         total += row.get("weights", 1) * mp.log(top / probability(name, entry, cutoff, values))
@@ -128,6 +194,7 @@ def random_member(name, rng, decades=2.0):
             "a real number": np.log(size),
             "below 1": 1 - size,
             "between 0 and 1": size / (1 + size),
+            "at least 0 and below 1": size / (1 + size),
             "above 0 and at most 1": size / (1 + size),
             "from -1 to 1": (size - 1) / (size + 1),
         }.get(family.structure.slots[parameter].domain.rule, size)
@@ -144,6 +211,19 @@ def random_compositions(count, seed, depths=(2, 3)):
     return names
 
 
-CATALOGUE = list(BASES)
+CATALOGUE = [*BASES, *LATER_BASES]
+EVERY_GENERATOR = [*GENERATORS, *CURES, *TIME_CHANGES, *JOINS]
 ONE_GENERATOR = [f"{generator}({base})" for generator in GENERATORS for base in ("weibull", "fisk")]
 EVERY_KIND = CATALOGUE + ONE_GENERATOR + random_compositions(30, seed=1)
+# Cured shares, changes of time and joins: alone, inside others and around them.
+STACKS = [
+    "cure(weibull)", "cure(lognormal)", "promotion(gamma)", "harris(cure(fisk))", "cure(signed_gompertz)",
+    "threshold(weibull)", "threshold(lognormal)", "cure(threshold(gamma))", "power(threshold(exponential))",
+    "power(gompertz)", "power(fisk)", "power(signed_gompertz)", "accelerated(lindley)",
+    "reciprocal(weibull)", "reciprocal(gamma)", "exponentiated(reciprocal(generalized_exponential))",
+    "reciprocal(reciprocal(gompertz))", "mixture(weibull, weibull)", "mixture(exponential, lognormal, weibull)",
+    "mixture(threshold(weibull), cure(exponential))", "exponentiated(mixture(exponential, chen))",
+    "threshold(mixture(exponential, weibull))", "reciprocal(mixture(weibull, lomax))",
+    "competing(weibull, weibull)", "competing(exponential, gamma, loglogistic)", "cure(competing(weibull, exponential))",
+    "mixture(competing(exponential, weibull), lindley)", "competing(mixture(exponential, exponential), weibull)",
+]  # fmt: skip

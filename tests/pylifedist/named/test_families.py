@@ -1,3 +1,4 @@
+import inspect
 import pickle
 
 import numpy as np
@@ -13,11 +14,12 @@ from tests.reference import laws, oracle
 def test_the_catalogue_has_the_oracles_names_and_parameters():
     listed = ld.catalogue().set_index("name")["parameters"].to_dict()
     expected = {name: tuple(oracle.parameters(name)) for name in oracle.FAMILIES}
-    assert listed == {**expected, "generalized_gamma": ("shape", "power", "scale")}
-    assert set(ld.generators.__all__) == set(laws.GENERATORS)
+    later = {name: tuple(inspect.signature(law).parameters)[1:] for name, law in laws.LATER_BASES.items()}
+    assert listed == {**expected, "generalized_gamma": ("shape", "power", "scale"), **later}
+    assert set(ld.generators.__all__) == set(laws.EVERY_GENERATOR)
 
 
-@pytest.mark.parametrize("name", laws.CATALOGUE + laws.ONE_GENERATOR)
+@pytest.mark.parametrize("name", laws.CATALOGUE + laws.ONE_GENERATOR + laws.STACKS)
 def test_each_declared_submodel_lies_where_it_says(name):
     family, rng = ld.family(name), np.random.default_rng(0)
     assert family == pickle.loads(pickle.dumps(family))
@@ -57,7 +59,7 @@ def test_a_deep_stack_is_still_exact():
 
 
 def test_the_deepest_stack_of_each_generator_compiles():
-    for generator in ld.generators.__all__:
+    for generator in [*laws.GENERATORS, "power", "reciprocal", "accelerated"]:
         family = ld.family(f"{generator}(" * 31 + "weibull" + ")" * 31)
         dist = ld.Distribution(family, dict.fromkeys(family.parameters, 0.0) | {"shape": 1.0})
         assert dist.cdf(dist.median()) == pytest.approx(0.5, rel=1e-9) or not 0 < dist.median() < np.inf
@@ -71,6 +73,13 @@ def test_the_deepest_stack_of_each_generator_compiles():
         ("harris", "needs a family"),
         ("harris(weibull", "cannot read"),
         ("harris(weibull, 2)", "cannot read"),
+        ("harris(weibull, gamma)", "takes one family"),
+        ("mixture(weibull)", "two families or more"),
+        ("mixture(weibull,)", "cannot read"),
+        ("reciprocal(harris(cure(weibull)))", "no meaning: a life that never ends"),
+        ("reciprocal(mixture(threshold(gamma), gamma))", "no meaning: its lives would have an upper limit"),
+        ("cure(promotion(weibull))", "already has a cured share"),
+        ("threshold(cure(threshold(weibull)))", "already has a threshold"),
         ("__import__('os').getcwd()", "cannot read"),
         ("", "cannot read"),
         ("beta(" * 32 + "weibull" + ")" * 32, "at most 31 generators"),
@@ -92,7 +101,7 @@ def test_any_text_is_a_family_or_a_value_error(text):
         family = ld.family(text)
     except ValueError:
         return
-    assert family.name == "".join(text.lower().split())
+    assert family.name.replace(" ", "") == "".join(text.lower().split())
 
 
 @pytest.mark.parametrize(
