@@ -56,7 +56,7 @@ cdef struct Effects:
     const double* exp_sign  # For each constant: not 0 if predictors act on its log.
     Covariate* covariates  # One for each coefficient.
     const double* coefficients
-    double nudge  # Added to the exact rows' log times, to probe for a spike.
+    double peak  # The highest log density of an exact row, from a call that asks for no derivatives.
     double* gradient
     double* cross  # coefficients x constants
     double* hessian  # coefficients x coefficients; only entries [i, j] with i <= j are written.
@@ -67,7 +67,7 @@ cdef struct Totals:
     double magnitude  # The sum of the terms' sizes, from which the rounding error follows.
     double* gradient  # NULL asks for the value alone.
     double* hessian  # constants x constants; only entries [i, j] with i <= j are written.
-    const Effects* effects  # If the program has coefficients.
+    Effects* effects  # If the program has coefficients.
 
 ctypedef void (*Transform)(
     const Program* program, const double* constants, int function, const double* source, double* target,

@@ -52,7 +52,7 @@ cdef void invert_branch(Evaluator* e, int branch, const double* u, double* z, in
 cdef bint has_collapsed(Evaluator* e, const double* w) noexcept nogil:
     """Whether a part of a mixture lives on a few points. Any sample has such maxima, and they mean nothing.
 
-    A part is real if it holds a twentieth of the units, a quarter as many as have failed, or 100.
+    A real part holds a twentieth of the units, a quarter as many as have failed, or 100; and five at least.
     One that has vanished altogether is the limit in which the others are all that there is.
     """
     cdef double log_shares[MAX_BRANCHES]
@@ -67,7 +67,7 @@ cdef bint has_collapsed(Evaluator* e, const double* w) noexcept nogil:
             return is_narrow(e, w)  # The shares are the user's.
     for i in range(e.model.branches):
         units = size * exp(log_shares[i])
-        if 1e-3 < units < min(0.05 * size, 0.25 * e.table.frame.failed, 100.0):
+        if 1e-3 < units < max(min(0.05 * size, 0.25 * e.table.frame.failed, 100.0), min(5.0, 0.25 * size)):
             return True
     return is_narrow(e, w)
 

@@ -109,7 +109,7 @@ cdef class CompiledModel:
             model.exp_sign[k], model.intercept[k] = form.exp_sign, form.intercept
         for k, (constant, index, coefficient) in enumerate(terms):
             model.terms[k] = Term(constant, index, coefficient)
-        model.free, model.has_scale, model.has_power = 0, True, False
+        model.free, model.has_scale, model.has_power, model.onset = 0, True, False, -1
         model.parameters = <Parameter*>take(&self.pool, model.size * sizeof(Parameter))
         model.owner = <int*>take(&self.pool, model.size * sizeof(int))
         stretch_fixed = False
@@ -121,7 +121,8 @@ cdef class CompiledModel:
                 model.free += 1
                 model.family_free += parameter.role != Role.COEFFICIENT
                 model.has_power |= parameter.role == Role.POWER
-                model.has_onset |= parameter.role == Role.ONSET
+                if parameter.role == Role.ONSET:
+                    model.onset = parameter.slot
             elif parameter.fixed != 0.0 if parameter.role >= Role.RATE else parameter.fixed > -1e299:
                 # A parameter fixed at zero is zero in any unit.
                 model.has_scale &= parameter.unit == 0.0

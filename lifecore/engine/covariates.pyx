@@ -1,4 +1,4 @@
-from libc.math cimport fabs, isfinite, sqrt
+from libc.math cimport INFINITY, fabs, isfinite, sqrt
 from libc.string cimport memset
 
 from lifecore.engine.model cimport Parameter, is_centred
@@ -44,7 +44,6 @@ cdef bint measure_covariates(Table* table, Spread* spreads, Py_ssize_t* culprit)
 
 
 cdef int equip_effects(Effects* effects, Pool* pool, int coefficients, int constants) except -1:
-    effects.nudge = 0.0
     if coefficients:
         effects.covariates = <Covariate*>take(pool, coefficients * sizeof(Covariate))
         effects.gradient, effects.cross = take_doubles(pool, coefficients), take_doubles(pool, coefficients * constants)
@@ -60,6 +59,7 @@ cdef void open_effects(
     cdef const Parameter* parameter
     cdef int m = model.program.coefficients, first = model.size - m, k
     effects.predictors, effects.exp_sign, effects.coefficients = model.predictors, model.exp_sign, links + first
+    effects.peak = -INFINITY
     for k in range(m):
         parameter = &model.parameters[first + k]
         effects.covariates[k] = Covariate(

@@ -49,7 +49,7 @@ cdef struct Model:
     double intercept[MAX_CONSTANTS]
     double exp_sign[MAX_CONSTANTS]  # 0: the constant is its linear form. Else: this times its exp.
     bint has_scale, has_power
-    bint has_onset
+    int onset  # The working coordinate that has that role, or -1.
     Predictor* predictors
     Target* targets
     int branches

@@ -85,8 +85,8 @@ cdef void to_links(const Model* model, const Frame* frame, const double* w, Link
         elif parameter.role == Role.COEFFICIENT:
             links.first[i] = coefficient_scale(model, frame, parameter)
             links.value[i] = links.first[i] * w[parameter.slot]
-        elif parameter.role == Role.ONSET:  # The threshold is logistic(w) times the first failure.
-            growth = exp(-w[parameter.slot])
+        elif parameter.role == Role.ONSET:  # At w = 0 it is about one spread below the first failure.
+            growth = min(frame.spread, 1.0) * exp(-w[parameter.slot])
             links.value[i], links.first[i] = frame.first - log1p(growth), growth / (1.0 + growth)
             links.second[i] = -links.first[i] / (1.0 + growth)
         elif parameter.knee > 0.0:
@@ -120,7 +120,7 @@ cdef void to_working(const Model* model, const Frame* frame, const double* links
         if parameter.role == Role.COEFFICIENT:
             value /= coefficient_scale(model, frame, parameter)
         elif parameter.role == Role.ONSET:
-            value = -log(expm1(min(frame.first - value, 700.0))) if value < frame.first else 2.0
+            value = log(min(frame.spread, 1.0) / expm1(min(frame.first - value, 700.0))) if value < frame.first else 2.0
         elif parameter.knee > 0.0:
             value /= frame.spread if parameter.role == Role.LOCATION else 1.0
             value = parameter.knee * asinh(value / parameter.knee)

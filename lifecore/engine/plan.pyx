@@ -30,7 +30,7 @@ cdef class Plan:
             if not enough or not all([0 <= embedding.child < k for embedding in node.embeddings]):
                 raise ValueError("a node's starts or sub-models do not fit its model")
             widen(&self.extent, &model.extent)
-            self.has_onset |= model.model.has_onset
+            self.has_onset |= model.model.onset >= 0
             self.nodes[k] = Node(
                 &model.model, read_embeddings(&self.pool, node.embeddings), len(node.embeddings), node.start_count,
                 readable(points, len(points) * model.model.free), node.takes_zeros, node.patience,

@@ -1,6 +1,7 @@
 from libc.math cimport INFINITY, exp, fabs
 from libc.string cimport memmove, memset
 
+from lifecore.codes cimport Role
 from lifecore.engine.branches cimport has_collapsed, put_in_order
 from lifecore.engine.evaluator cimport Extent, Point, aim, copy_coordinates, evaluate
 from lifecore.engine.model cimport Model, from_user, to_user
@@ -53,6 +54,8 @@ cdef void embed(Search* s, int k, const Embedding* embedding, const Mode* mode, 
         value = term.coefficient * (child[term.factor] if term.factor >= 0 else far if term.factor == FAR else 1.0)
         if term.exponent >= 0:
             value *= exp(term.exponent_weight * child[term.exponent] + term.far_weight * far)
+        if term.factor == FAR and model.parameters[term.target].role == Role.ONSET:
+            value += s.full.frame.centre + s.full.frame.first  # Far below the first failure, in any unit.
         parent[term.target] += value
     if embedding.is_scout:
         walk_to_slice(&s.walker, &s.c, parent)
@@ -114,7 +117,10 @@ cdef void note(Search* s, Findings* found, int outcome, bint polished) noexcept 
 
 cdef int climb_soundly(Search* s, const Effort* effort) noexcept nogil:
     """A true maximum at which a part of a mixture has collapsed counts as a spike."""
-    cdef int outcome = climb(&s.c, effort)
+    cdef int outcome = climb(&s.c, effort), onset = s.c.e.model.onset
+    if onset >= 0 and CONVERGED < outcome < SPIKE and s.c.here.w[onset] < -10.0 and s.c.here.gradient[onset] > 0.0:
+        s.c.here.w[onset] = -4.0  # Zero is no end for a threshold that would rather rise.
+        outcome = climb(&s.c, effort)
     return SPIKE if outcome < SPIKE and s.c.e.model.branches and has_collapsed(&s.c.e, s.c.here.w) else outcome
 
 
@@ -183,7 +189,8 @@ cdef void inherit(Search* s, int k) noexcept nogil:
         if found.count and found.modes[0].value >= child.modes[0].value - slack:
             continue
         embed(s, k, embedding, &child.modes[0], DISTANT)
-        if finish(s, k, -INFINITY) >= SPIKE:
+        # Under a threshold that only climbs to the first failure, the family without one is no estimate.
+        if finish(s, k, -INFINITY) >= SPIKE and not s.nodes[embedding.child].model.onset < 0 <= s.nodes[k].model.onset:
             embed(s, k, embedding, &child.modes[0], DISTANT)
             if evaluate(&s.c.e, s.c.here, False):
                 note(s, found, CUT_OFF, True)

@@ -1,11 +1,12 @@
-from libc.math cimport INFINITY, exp, fabs, isnan, sqrt
+from libc.math cimport INFINITY, exp, fabs, isnan, log
 
 from lifecore.codes cimport Function
-from lifecore.engine.evaluator cimport Evaluator, Point, evaluate, load_constants
+from lifecore.engine.covariates cimport open_effects
+from lifecore.engine.evaluator cimport Evaluator, load_constants, open_totals
 from lifecore.engine.model cimport Links
-from lifecore.engine.rows cimport LOG_ZERO, Frame
+from lifecore.engine.rows cimport LOG_ZERO, Frame, clear
 from lifecore.engine.watch cimport must_stop
-from lifecore.interface cimport EXACT, Segment
+from lifecore.interface cimport EXACT, Rows, Segment, Totals
 
 cdef int LOG_DENSITY = Function.LOGPDF_OF_LOG + Function.ON_LOG_TIME
 
@@ -41,24 +42,27 @@ cdef double fall_around(Evaluator* e, Peak peak, double distance) noexcept nogil
     return peak.height - max(density[0], density[1])
 
 
-cdef bint rows_sit_on_spikes(Evaluator* e, const double* w, double drop) noexcept nogil:
-    """Whether the likelihood falls by `drop` when all failures move a hair earlier, and when they move later.
+cdef bint a_row_sits_on_a_spike(Evaluator* e, const double* w) noexcept nogil:
+    """With covariates each row has a density of its own, which may rightly be far narrower than the sample.
 
-    With covariates each row has a density of its own, which may rightly be far narrower than the sample.
+    It may not be narrower than times are measured, nor than the typical row's by more than there are failures.
     """
-    cdef double hair = 1e-5 * e.table.frame.spread / sqrt(e.table.frame.failed)
-    cdef double values[3]
-    cdef Point point = Point(0.0, 0.0, <double*>w, NULL, NULL)
-    cdef int k
-    for k in range(3):
-        e.effects.nudge = (k - 1) * hair
-        evaluate(e, &point, False)
-        values[k] = point.value
-        if k == 1 and values[1] - values[0] <= drop:
-            values[2] = values[1]
-            break
-    e.effects.nudge = 0.0
-    return values[1] - max(values[0], values[2]) > drop
+    cdef Rows rows = e.table.rows
+    cdef const Segment* exact = &rows.segments[<int>EXACT]
+    cdef Totals totals = open_totals(e, False)
+    cdef double weight = 0.0
+    cdef Py_ssize_t i
+    cdef Links links
+    clear(&rows)
+    rows.segments[<int>EXACT].count = e.table.rows.segments[<int>EXACT].count
+    load_constants(e, w, &links)
+    open_effects(&e.effects, e.model, e.table, links.value, False)
+    e.kernel.loglik(&e.model.program, e.constants, &rows, &totals, e.workspace)
+    for i in range(exact.count):
+        weight += exact.weight[i]
+    if e.effects.peak + e.table.frame.log_spread > 12.0:
+        return True
+    return not e.table.frame.zeros and e.effects.peak - totals.value / weight > 2.0 + log(exact.count)
 
 
 cdef bint outruns_window(Evaluator* e, int function, double z, double gap) noexcept nogil:
@@ -85,7 +89,7 @@ cdef bint is_spike(Evaluator* e, const double* w, double drop) noexcept nogil:
     if exact.count == 0:
         return False
     if e.model.program.coefficients:
-        return rows_sit_on_spikes(e, w, drop)
+        return a_row_sits_on_a_spike(e, w)
     peak = find_peak(e, w)
     if peak.z == LOG_ZERO and peak.height == INFINITY:
         return True

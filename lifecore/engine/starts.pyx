@@ -1,4 +1,4 @@
-from libc.math cimport INFINITY, asinh, exp, floor, isfinite, log, log1p
+from libc.math cimport INFINITY, asinh, exp, expm1, floor, isfinite, log, log1p
 
 from lifecore.codes cimport Function, Role
 from lifecore.engine.branches cimport find_shares, invert_branch
@@ -196,6 +196,8 @@ cdef void place_start(Evaluator* e, const double* unit_point, int index, double*
     cdef const Parameter* parameter
     cdef double share = frame.failed / frame.size, width = 1.0, middle = 0.5, share_of_range
     cdef double tail = 0.16  # The share of failures more than a standard deviation to one side.
+    cdef double drawn = 0.0, threshold
+    cdef int onset = model.onset
     cdef Anchors anchors
     cdef Py_ssize_t i
     anchors.z[0], anchors.z[1] = -frame.spread, frame.spread
@@ -212,14 +214,28 @@ cdef void place_start(Evaluator* e, const double* unit_point, int index, double*
         parameter = &model.parameters[model.owner[i]]
         share_of_range = (0.5 if parameter.in_baseline else middle) + width * (unit_point[i] - 0.5)
         w[i] = confine(model, frame, i, parameter.low + share_of_range * (parameter.high - parameter.low))
+    if onset >= 0:  # Match the law of the time past the threshold, with the threshold out of the way.
+        drawn, w[onset] = w[onset], -200.0
+        threshold = frame.first - log1p(min(frame.spread, 1.0) * exp(-drawn))
+        for i in range(2):
+            anchors.z[i] = max(anchors.z[i], frame.first + i * frame.spread)
+            anchors.z[i] += log(-expm1(threshold - anchors.z[i]))
+    put_on_anchors(e, &anchors, index, w)
+    if onset >= 0:
+        w[onset] = drawn
+
+
+cdef void put_on_anchors(Evaluator* e, Anchors* anchors, int index, double* w) noexcept nogil:
+    cdef const Model* model = e.model
+    cdef double share = e.table.frame.failed / e.table.frame.size
     if model.branches:
-        place_parts(e, &anchors, index, w)
+        place_parts(e, anchors, index, w)
         if model.has_scale:
             return
     elif model.has_scale:
-        match_by_symmetry(e, &anchors, -1, w)
+        match_by_symmetry(e, anchors, -1, w)
     if model.family_free <= 2 and index > 0:  # Two conditions would leave no freedom, and all starts would be one.
-        anchors.z[0] = anchors.z[1] = 0.0
+        anchors.z[0] = anchors.z[1] = 0.5 * (anchors.z[0] + anchors.z[1]) if model.onset >= 0 else 0.0
         anchors.u[0] = anchors.u[1] = log(-log1p(-0.5 * share))
     if not model.has_scale or not model.has_power and model.family_free > 1:
-        match_by_projection(e, &anchors, w)
+        match_by_projection(e, anchors, w)

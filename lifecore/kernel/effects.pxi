@@ -60,6 +60,12 @@ cdef void vary_constants(
                 linear[i] += constants[c]
 
 
+cdef void note_peak(Effects* effects, const double* densities, Py_ssize_t n) noexcept nogil:
+    cdef Py_ssize_t i
+    for i in range(n):
+        effects.peak = at_least(effects.peak, densities[i])
+
+
 cdef inline double reach_of(const Effects* effects, int j, int c, const double* constants) noexcept nogil:
     """d constant / d predictor. A row's constant is a factor times the shared one if it is an exp."""
     return effects.predictors[j].loading[c] * (constants[c] if effects.exp_sign[c] != 0.0 else 1.0)

@@ -221,11 +221,9 @@ cdef void add_rows(
     """Add a block of rows to the totals."""
     cdef const Segment* segment = &rows.segments[kind]
     cdef const double* weight = segment.weight + start
-    cdef const double* z = segment.z + start
     cdef Walk walk = new_walk(space, constants, n, totals.gradient != NULL)
     cdef Dual by_row[MAX_CONSTANTS]
     cdef double causes[BLOCK]
-    cdef double nudged[BLOCK]
     cdef const Lane* covariates = NULL
     cdef Dual terms
     cdef Py_ssize_t i
@@ -238,10 +236,9 @@ cdef void add_rows(
         covariates = gather_covariates(&walk.arena, program, totals.effects, segment.origin + start)
         vary_constants(&walk.arena, program, totals.effects, covariates, constants, space.ones, by_row)
         walk.by_row = by_row
-        if kind == EXACT and totals.effects.nudge != 0.0:
-            affine(1.0, totals.effects.nudge, z, nudged, n)
-            z = nudged
-    terms = row_terms(&walk, program, kind, z, segment.z_upper + start)
+    terms = row_terms(&walk, program, kind, segment.z + start, segment.z_upper + start)
+    if program.coefficients and kind == EXACT and not walk.derive:
+        note_peak(totals.effects, terms.value, n)
     add_terms(totals, terms.value, weight, n)
     for k in range(terms.high - terms.low):
         totals.gradient[terms.low + k] += dot(weight, terms.first[k].at, n)

@@ -13,6 +13,7 @@ from lifecore import Column, Fate, Reason, Role, Status
 from pylifedist.arguments import Floats
 from pylifedist.fitting.model import Model
 from pylifedist.fitting.plan import Search
+from pylifedist.models import parts
 from pylifedist.models.effects import HANDLES, depends_on_zero
 from pylifedist.models.parameters import EDGE
 
@@ -52,7 +53,7 @@ class Verdict:
     reason: int
     row: int
     """The row at fault."""
-    limit: str | None
+    equal: Model | None
     """The sub-model that fits as well."""
     fates: tuple[float, ...]
     overflows: tuple[bool, ...]
@@ -62,7 +63,7 @@ class Verdict:
         size, count = model.size, len(model.family.parameters)
         values = record[: _HEADER + 2 * size].tolist()
         code, reason, detail = values[_STATUS], values[_REASON], int(values[_DETAIL])
-        limit = search.models[detail].label if code == _BOUNDARY and detail >= 0 else None
+        limit = search.models[detail] if code == _BOUNDARY and detail >= 0 else None
         lost = (False,) * count
         if not all(map(operator.lt, map(abs, values[_HEADER:]), model.safe_links)):
             lost = tuple(overflows(model, record[_HEADER:]).tolist())
@@ -84,6 +85,11 @@ class Verdict:
             sentences.append(
                 "No estimate exists: a unit fails at the very time of its entry or cutoff, so the likelihood grows "
                 "without limit with the hazard there. Check those times; a unit's entry is when watching began."
+            )
+        elif self.code == Status.UNBOUNDED and self.model.family.structure.has(parts.THRESHOLD):
+            sentences.append(
+                "No estimate exists: there is no interior maximum, and the likelihood grows without limit as the "
+                "threshold nears the first failure. For exact and right-censored data, method='mps' gives an estimate."
             )
         elif self.code == Status.UNBOUNDED:
             sentences.append(
@@ -108,6 +114,10 @@ class Verdict:
                 f"As a float, {join(lost)} overflows or rounds to the end of its range; fit.dist is exact."
             )
         return " ".join(sentences)
+
+    @property
+    def limit(self) -> str | None:
+        return self.equal.label if self.equal else None
 
     @property
     def _objective(self) -> str:
@@ -135,6 +145,12 @@ class Verdict:
         return f"An interior maximum of the {self._objective}; the search found no sound point that is higher."
 
     def _boundary(self) -> str:
+        structure = self.model.family.structure
+        if self.equal and max(len(self.equal.structure.branches), 1) < len(structure.layers[0].branches):
+            found = "none that is more than a few points" if self.reason == Reason.BELOW_SPIKE else "no sign of one"
+            return (
+                f"No interior maximum: a further part adds nothing, as the data show {found}. Fit {self.limit} instead."
+            )
         if self.reason == Reason.BELOW_SPIKE:
             return (
                 f"The best sound point is that of the sub-model {self.limit or 'found'}: from it the likelihood rises "

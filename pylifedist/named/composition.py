@@ -35,7 +35,7 @@ _GENTLE, _GENTLE_STARTS = (*_ENDLESS, parts.THRESHOLD), 3
 
 
 def _check_size(*structures: Structure) -> None:
-    if sum(1 for structure in structures for _ in flattened(structure.layers)) >= MAX_PARTS:
+    if sum(layer.part is not parts.OWN_UNIT for own in structures for layer in flattened(own.layers)) >= MAX_PARTS:
         raise ValueError(f"a family can have at most {MAX_PARTS - 1} generators and parts")
 
 
