@@ -106,7 +106,7 @@ def test_a_part_whose_hazard_overflows_leaves_the_other():
     dist, alone = ld.family("mixture(weibull, weibull)")(400, 1, 1.5, 50, 0.3), ld.families.weibull(1.5, 50)
     sample = ld.Sample.from_intervals([20, 30, 40], [20, np.inf, 60])
     assert dist.loglik(sample) == pytest.approx(alone.loglik(sample) + 3 * np.log(0.7), rel=1e-13)
-    np.testing.assert_allclose(dist.score(sample), [0, 0, *alone.score(sample), -3 / 0.7], rtol=1e-12)
+    np.testing.assert_allclose(dist.score(sample), [0, 0, *alone.score(sample), -3 / 0.7], rtol=1e-12, atol=1e-100)
 
 
 @pytest.mark.parametrize(

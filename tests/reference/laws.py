@@ -222,7 +222,7 @@ STACKS = [
     "power(gompertz)", "power(fisk)", "power(signed_gompertz)", "accelerated(lindley)",
     "reciprocal(weibull)", "reciprocal(gamma)", "exponentiated(reciprocal(generalized_exponential))",
     "reciprocal(reciprocal(gompertz))", "mixture(weibull, weibull)", "mixture(exponential, lognormal, weibull)",
-    "mixture(threshold(weibull), cure(exponential))", "exponentiated(mixture(exponential, chen))",
+    "mixture(threshold(weibull), cure(exponential))", "exponentiated(mixture(exponential, lindley))",
     "threshold(mixture(exponential, weibull))", "reciprocal(mixture(weibull, lomax))",
     "competing(weibull, weibull)", "competing(exponential, gamma, loglogistic)", "cure(competing(weibull, exponential))",
     "mixture(competing(exponential, weibull), lindley)", "competing(mixture(exponential, exponential), weibull)",
