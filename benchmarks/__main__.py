@@ -7,7 +7,7 @@ import platform
 import sys
 import warnings
 
-SECTIONS = ("kernels", "single", "batch", "cluster", "search", "coverage", "agreement")
+SECTIONS = ("kernels", "single", "batch", "cluster", "populations", "search", "coverage", "agreement")
 
 
 def main() -> int:
