@@ -59,7 +59,8 @@ def as_floats(name: str, values: object) -> Floats:
         raise ValueError(f"{name} must be real numbers, got {array.dtype}; divide durations by a unit of time")
     if array.dtype.kind not in "biuf":
         array = np.asarray(values, dtype=object)
-        real = np.vectorize(lambda v: hasattr(v, "__float__") and not isinstance(v, str), otypes=[bool])
+        not_real = (str, np.timedelta64, np.datetime64, np.complexfloating)
+        real = np.vectorize(lambda v: hasattr(v, "__float__") and not isinstance(v, not_real), otypes=[bool])
         check_each(name, array, real(array), "a number")
     return array.astype(np.float64)
 
