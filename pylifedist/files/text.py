@@ -2,62 +2,27 @@
 
 from __future__ import annotations
 
-import codecs
 import csv
 import io
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 
-from pylifedist.files import cells
-from pylifedist.files.options import Options, option
+from pylifedist.files import cells, dates
+from pylifedist.files.bulk import read_bulk
+from pylifedist.files.encodings import as_utf8
+from pylifedist.files.options import Options
 from pylifedist.files.table import Row, Table, counts_rows, find_table
+from pylifedist.files.vocabulary import tags_of
 
-_MARKS = [
-    (codecs.BOM_UTF32_LE, "utf-32"), (codecs.BOM_UTF32_BE, "utf-32"), (codecs.BOM_UTF8, "utf-8"),
-    (codecs.BOM_UTF16_LE, "utf-16"), (codecs.BOM_UTF16_BE, "utf-16"),
-]  # fmt: skip
 _ONE_COLUMN = "\0"  # A delimiter that no text holds.
-
-
-def _refuse_damaged_utf8(data: bytes, error: UnicodeDecodeError) -> None:
-    """Text in a code page seldom forms valid UTF-8, so a file that mostly does is not in one."""
-    head = data[: error.start + 100_000].decode(errors="replace")
-    if len(head) - len(head.encode("ascii", "ignore")) > 4 * head.count("\ufffd"):
-        line = data.count(b"\n", 0, error.start) + 1
-        raise ValueError(
-            f"line {line} has a byte that is not UTF-8, as the rest is; mend it, or pass one such as "
-            f"{option('encoding', 'cp1252')}"
-        )
-
-
-def _decode(data: bytes, options: Options) -> str:
-    encoding = options.encoding or next((name for mark, name in _MARKS if data.startswith(mark)), None)
-    head = data[:4096]
-    if encoding is None and 4 * head.count(0) > len(head):
-        encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
-    try:
-        text = data.decode(encoding or "utf-8")
-    except LookupError:
-        raise ValueError(f"unknown encoding {encoding!r}") from None
-    except UnicodeDecodeError as error:
-        if encoding:
-            raise ValueError(f"the file is not valid {encoding} ({error}); name its encoding") from None
-        _refuse_damaged_utf8(data, error)
-        # Digits are the same in every Windows code page; only names can come out wrong.
-        text = data.decode("cp1252", errors="backslashreplace")
-        options.notes.append(
-            f"read as Windows-1252; if names look wrong, pass one such as {option('encoding', 'cp1250')}"
-        )
-    if "\0" in text:
-        line = text.count("\n", 0, text.index("\0")) + 1
-        raise ValueError(f"the file is not text, an Excel workbook or Parquet: line {line} holds a NUL character")
-    text = text.lstrip("\ufeff").rstrip("\x1a")
-    return re.sub(r"(?<!\r)\r++\n", "\n", text).replace("\r", "\n") if "\r" in text else text
+HEAD_BYTES = 20_000
+"""A longer file has its delimiter and header found from its head, and its rows parsed in bulk."""
 
 
 def _is_data(line: str) -> bool:
     tokens = [token for token in re.split(r'[\s,;|"]+', line) if token]
-    return 2 * sum(map(cells.is_number, tokens)) > len(tokens)
+    return 2 * sum(cells.is_number(token) or dates.is_date(token) for token in tokens) > len(tokens)
 
 
 def _comma_splits(lines: Sequence[str], heading: str | None, options: Options) -> bool:
@@ -83,15 +48,17 @@ def _comma_splits(lines: Sequence[str], heading: str | None, options: Options) -
         return False
     if options.columns or options.layout or counts_rows([first for first, _ in pairs]):
         return True
-    raise ValueError(
-        f"{tokens[0]!r} may be one number or two; pass {option('delimiter', ',')} for two, "
-        f"{option('decimal', ',')} for a decimal comma, or {option('delimiter', ';')} with "
-        f"{option('decimal', '.')} for thousands"
-    )
+    answers = {"it is two": {"delimiter": ","}, "the comma is a decimal mark": {"decimal": ","}}
+    if all(len(second) == 3 for _, second in pairs):
+        answers["it groups thousands"] = {"delimiter": ";", "decimal": "."}
+    raise options.ask(f"{tokens[0]!r} may be one number or two", answers)
 
 
 def _space_splits(lines: Sequence[str], heading: str | None, options: Options) -> bool:
     spaced = [line for line in lines if " " in line]
+    # "2 days 03:00:00" is one cell, but in "120 S" the letter may be a status.
+    if spaced and all(dates.is_duration(line) and not re.search(r" [sd]$", line.lower()) for line in spaced):
+        return False
     if not spaced or not all(map(cells.is_number, spaced)):
         several_numbers = any(sum(map(cells.is_number, line.split(" "))) > 1 for line in spaced)
         return several_numbers or 2 * len(spaced) > len(lines)
@@ -101,10 +68,20 @@ def _space_splits(lines: Sequence[str], heading: str | None, options: Options) -
         return len(spaced) == len(lines) and len(heading.split()) == len(spaced[0].split())
     if options.layout or options.columns or len(lines) == 1 or max(line.count(" ") for line in spaced) > 2:
         return True
-    raise ValueError(
-        f"{spaced[0]!r} may be one number or several; pass {option('delimiter', ' ')} for several, "
-        f"or {option('delimiter', ';')} if spaces group thousands"
+    raise options.ask(
+        f"{spaced[0]!r} may be one number or several",
+        {"it is several": {"delimiter": " "}, "spaces group thousands": {"delimiter": ";"}},
     )
+
+
+def _header_delimiter(heading: str, body: Sequence[str]) -> str | None:
+    """The delimiter between the headings of failures and of suspensions, whose columns differ in length."""
+    for delimiter in "\t;|,":
+        tags = [tags_of(name) for name in heading.split(delimiter)]
+        named = all(any(role in found for found in tags) for role in ("failure times", "censored times"))
+        if named and any(delimiter in line for line in body):
+            return delimiter
+    return None
 
 
 def _sniff(text: str, options: Options) -> str:
@@ -118,6 +95,8 @@ def _sniff(text: str, options: Options) -> str:
         first = min(first, 1)
     heading, body = lines[first - 1] if first > 0 else None, lines[max(first, 0) :]
     bare = [re.sub(r'"[^"]*"', "0", line) for line in body]
+    if ragged := _header_delimiter(heading or "", bare):
+        return ragged
     for delimiter in "\t;|":
         if 2 * sum(delimiter in line.strip(" ") for line in bare) >= len(bare) > 0:
             return delimiter
@@ -153,14 +132,40 @@ def _split(text: str, delimiter: str) -> list[Row]:
     return rows
 
 
-def read_text(data: bytes, options: Options) -> Table:
-    text = _decode(data, options)
-    delimiter = options.delimiter
-    if declared := re.match(r'"?sep=(.)"?\n', text, re.IGNORECASE):  # Excel's own way to say it.
-        text, delimiter = text[declared.end() - 1 :], delimiter or declared[1]
-    delimiter = delimiter or _sniff(text, options)
-    # A list copied from a paper runs on with a comma at the end of each line, and ends in a full stop.
-    if options.layout is None and re.fullmatch(r"(?:(?:[\d.+]++, )++[\d.+]++, *+\n++)++[\d.+, ]++(?<![, ])\s*", text):
-        options.layout = "list"
-    rows = _split(text[:-40] + re.sub(r"(?<=\d)\.\s*\Z", "", text[-40:]), delimiter)
+def _table(text: str, delimiter: str, options: Options) -> Table:
+    rows = _split(text, delimiter)
     return find_table(rows, options, semicolons=delimiter == ";" and any(len(row) > 1 for _, row in rows))
+
+
+def _read_long(data: bytes, delimiter: str, options: Options) -> Table | None:
+    """None unless it is a plain table, whose rows pandas can parse."""
+    trial = replace(options)
+    try:
+        head = _table(data[: data.rfind(b"\n", 0, HEAD_BYTES) + 1].decode(), delimiter, trial)
+    except ValueError:  # The cut may be to blame. If not, reading the whole raises it again.
+        return None
+    if len(head.lines) < 20 or not head.lines.is_unique or options.layout == "list":
+        return None
+    start = 0
+    for _ in range(head.lines[0] - 1):
+        start = data.index(b"\n", start) + 1
+    separator = "\x1f" if delimiter == _ONE_COLUMN else delimiter
+    table = read_bulk(data[start:], separator, head, lambda line: _split(line, delimiter), options)
+    if table is not None:
+        options.notes.extend(trial.notes)
+    return table
+
+
+def read_text(data: bytes, options: Options) -> Table:
+    data = as_utf8(data, options)
+    delimiter = options.delimiter
+    if declared := re.match(rb'"?sep=([ -~\t])"?\n', data, re.IGNORECASE):  # Excel's own way to say it.
+        data, delimiter = data[declared.end() - 1 :], delimiter or declared[1].decode()
+    delimiter = delimiter or _sniff(data[:200_000].decode(errors="ignore"), options)
+    # A list copied from a paper runs on with a comma at the end of each line, and ends in a full stop.
+    if options.layout is None and re.fullmatch(rb"(?:(?:[\d.+]++, )++[\d.+]++, *+\n++)++[\d.+, ]++(?<![, ])\s*", data):
+        options.layout = "list"
+    if len(data) > HEAD_BYTES and (table := _read_long(data, delimiter, options)):
+        return table
+    text = data.decode()
+    return _table(text[:-40] + re.sub(r"(?<=\d)\.\s*\Z", "", text[-40:]), delimiter, options)

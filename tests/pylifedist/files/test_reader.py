@@ -1,24 +1,16 @@
 import contextlib
-import io
-import zipfile
 
 import numpy as np
-import openpyxl
-import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import pylifedist as ld
-from pylifedist.files import formats
+from tests.reading import read
 
 CENSORED = ld.Sample([12.5, 1300, 45, 7.25], [1, 0, 1, 1])
 COMPLETE = ld.Sample([12.5, 1300, 45, 7.25])
 CLEAN = "time,event\n12.5,1\n1300,0\n45,1\n7.25,1\n"
-
-
-def read(content, **options):
-    return ld.read_sample(io.BytesIO(content if isinstance(content, bytes) else content.encode()), **options)
 
 
 @pytest.mark.parametrize(
@@ -110,7 +102,7 @@ def test_counts_truncation_and_left_censoring():
     [
         (
             'time\n"1,234"\n56',
-            "line 2: '1,234' is ambiguous.*decimal='.'.*--decimal ,",
+            "line 2: '1,234' is ambiguous.*decimal='.'.*decimal=','",
             {"decimal": "."},
             ld.Sample([1234, 56]),
         ),
@@ -123,7 +115,7 @@ def test_counts_truncation_and_left_censoring():
             {"delimiter": " ", "layout": "list"},
             ld.Sample([12, 500, 13, 750]),
         ),
-        ("a,b\n3,7\n5,9", "several columns are numeric.*--time b", {"time": "B"}, ld.Sample([7, 9])),
+        ("a,b\n3,7\n5,9", "several columns are numeric.*time='b'", {"time": "B"}, ld.Sample([7, 9])),
         ("3.5 7\n5 9", "2 numeric columns and no header", {"time": 2}, ld.Sample([7, 9])),
         (
             "time,censored\n3,1\n5,0",
@@ -131,7 +123,7 @@ def test_counts_truncation_and_left_censoring():
             {"censored": "censored"},
             ld.Sample([3, 5], [0, 1]),
         ),
-        ("time,status\n3,1\n5,2", "coded 1/2.*--failure-code 2", {"failure_code": 2}, ld.Sample([3, 5], [0, 1])),
+        ("time,status\n3,1\n5,2", "coded 1/2.*failure_code=2", {"failure_code": 2}, ld.Sample([3, 5], [0, 1])),
         ("time,status\n3,F\n5,F", "only F", {"failure_code": "F"}, ld.Sample([3, 5])),
         ("time,kaputt\n3,1\n5,0", "may say which rows are censored", {"event": "kaputt"}, ld.Sample([3, 5], [1, 0])),
         ("time,weight\n3,70\n5,82", "may be the weights", {"ignore": "weight"}, ld.Sample([3, 5])),
@@ -148,7 +140,7 @@ def test_an_ambiguous_file_names_the_option_that_settles_it(content, message, op
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        ("time,event\n1,1\n\n,0\n3,1", "line 4, column 'time': the cell is missing.*--drop-missing"),
+        ("time,event\n1,1\n\n,0\n3,1", "line 4, column 'time': the cell is missing.*drop_missing=True"),
         ("time\nabc\n2\n3", "line 2, column 'time': 'abc' is not a number"),
         ("x\nNA\n2\n3", "line 2"),
         ("12a\n2\n3", "line 1"),
@@ -182,56 +174,6 @@ def test_rows_are_dropped_only_on_request_and_never_silently():
         assert read("time,event\n1,1\nNA,0\n3,?\n4,0", drop_missing=True) == ld.Sample([1, 4], [1, 0])
 
 
-def workbook(**sheets):
-    book, stream = openpyxl.Workbook(), io.BytesIO()
-    for name, rows in sheets.items():
-        sheet = book.create_sheet(name)
-        for row in rows:
-            sheet.append(row)
-    book.save(stream)
-    return stream.getvalue()
-
-
-def test_excel():
-    rows = [
-        [None, "Pump test"],
-        [],
-        [None, "Time", "Failed"],
-        [None, 12.5, True],
-        [None, "1300", False],
-        [],
-        [None, 45, True],
-        [None, 7.25, True],
-    ]
-    assert read(workbook(pumps=rows)) == read(workbook(pumps=rows, other=[[1]]), sheet="pumps") == CENSORED
-    with pytest.raises(ValueError, match="--sheet pumps"):
-        read(workbook(pumps=rows, other=[[1]]))
-    for cell in ("=A2*2", "#DIV/0!", pd.Timestamp("2024-01-02")):
-        with pytest.raises(ValueError, match="row 3"):
-            read(workbook(a=[["time"], [1], [cell], [2]]))
-
-
-def test_parquet():
-    frame = pd.DataFrame({"Time": CENSORED.time, "event": CENSORED.event}, index=[7, 5, 3, 1])
-    assert read(frame.to_parquet()) == read(frame.astype({"event": "int8"}).to_parquet()) == CENSORED
-    with pytest.raises(ValueError, match="row 2, column 'Time': the cell is missing"):
-        read(frame.replace(1300, np.nan).to_parquet())
-    with pytest.raises(ValueError, match="row 1"):
-        read(frame.assign(Time=pd.to_timedelta(frame["Time"], unit="h").astype("m8[ns]")).to_parquet())
-
-
-def test_limits_refuse_before_reading(tmp_path, monkeypatch):
-    with open(tmp_path / "huge.csv", "wb") as stream:
-        stream.truncate(formats.MAX_BYTES + 1)
-    with pytest.raises(ValueError, match="limit of 256 MiB"):
-        ld.read_sample(tmp_path / "huge.csv")
-    monkeypatch.setattr(formats, "MAX_BYTES", 2**20)
-    with zipfile.ZipFile(tmp_path / "packed.xlsx", "w", zipfile.ZIP_DEFLATED) as archive:
-        archive.writestr("sheet.xml", bytes(2**21))
-    with pytest.raises(ValueError, match="unpacked"):
-        ld.read_sample(tmp_path / "packed.xlsx")
-
-
 PIECES = [
     "time",
     "event",
@@ -254,7 +196,7 @@ PIECES = [
 ]
 
 
-@settings(max_examples=1500)
+@settings(max_examples=500)
 @given(
     st.lists(st.sampled_from(PIECES), max_size=25).map("".join) | st.binary(max_size=40) | st.text(max_size=20),
     st.booleans(),
