@@ -97,6 +97,10 @@ class Lifetime(ABC):
         """E[X]."""
         return self.moment(1)
 
+    def restricted_mean(self, t: ArrayLike) -> Any:
+        """E[min(X, t)], which is finite also when some lives never end."""
+        return ageing.restricted_mean(self, t)
+
     def var(self) -> Any:
         """E[(X - mean)^2]."""
         return moments.central_moment(self, 2)
