@@ -7,7 +7,7 @@ threads or workers, the samples are the same.
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -23,8 +23,8 @@ class Scheme(Protocol):
     def size(self) -> int:
         """Rows in a sample."""
 
-    def observe(self, first: Floats, second: Floats) -> tuple[Floats, Floats, Floats | None, Floats | None]:
-        """Lower, upper, entry and cutoff, from two arrays of uniforms with a row for each sample."""
+    def observe(self, first: Floats, second: Floats) -> tuple[Any, ...]:
+        """The fields of Columns, from two arrays of uniforms with a row for each sample. They broadcast to those."""
 
 
 @dataclass(frozen=True)
@@ -49,9 +49,10 @@ class Draws(Samples):
         stream = np.random.PCG64(self.seed).advance(2 * size * self.first)
         bits = stream.random_raw((self.count, 2, size))
         uniforms = ((bits >> np.uint64(12)) + 0.5) * 2.0**-52  # Never 0 or 1.
-        lower, upper, entry, cutoff = self.scheme.observe(uniforms[:, 0], uniforms[:, 1])
-        entry, cutoff = (None if column is None else np.tile(column, self.count) for column in (entry, cutoff))
-        return Columns(lower.ravel(), upper.ravel(), entry, cutoff), np.arange(self.count + 1) * size
+        *vectors, design = Columns(*self.scheme.observe(uniforms[:, 0], uniforms[:, 1]))
+        flat = (None if column is None else np.broadcast_to(column, (self.count, size)).flatten() for column in vectors)
+        design = None if design is None else np.tile(design, (self.count, 1))
+        return Columns._make([*flat, design]), np.arange(self.count + 1) * size
 
 
 def draw_seed(rng: np.random.Generator | int | None) -> tuple[int, ...]:

@@ -6,13 +6,16 @@
 from __future__ import annotations
 
 import warnings
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
+from lifecore import Function
 from pylifedist.arguments import Floats
 from pylifedist.data.sample import Sample
 from pylifedist.distributions.lifetime import Lifetime
+from pylifedist.models.law import HasLaw
 
 
 @dataclass(frozen=True)
@@ -33,8 +36,12 @@ class Curve:
 
     def model_survival(self, dist: Lifetime, x: Floats) -> Floats:
         """The distribution's survival function under the same condition."""
-        first, last = dist.cumhazard(np.array(self.window))
-        hazard = np.clip(dist.cumhazard(x), first, last)
+        return self.conditional(dist.cumhazard, x)
+
+    def conditional(self, cumhazard: Callable[[Floats], Floats], x: Floats) -> Floats:
+        """The same, from a cumulative hazard."""
+        first, last = np.where(np.isfinite(self.window), cumhazard(np.nan_to_num(self.window, posinf=0)), np.inf)
+        hazard = np.clip(cumhazard(x), first, last)
         with np.errstate(invalid="ignore"):
             return np.nan_to_num(np.exp(first - hazard) * np.expm1(hazard - last) / np.expm1(first - last))
 
@@ -42,17 +49,23 @@ class Curve:
         return window_quantile(dist, p, *self.window)
 
     def model_density(self, dist: Lifetime, x: Floats) -> Floats:
-        first, last = dist.cumhazard(np.array(self.window))
+        first, last = window_hazards(dist, *self.window)
         return np.exp(dist.logpdf(x) + first) / -np.expm1(first - last)
 
 
-def window_quantile(dist: Lifetime, p: Floats, entry: Floats | float, cutoff: Floats | float) -> Floats:
+def window_hazards(dist: HasLaw, entry: Floats | float, cutoff: Floats | float) -> tuple[Floats, Floats]:
+    """The cumulative hazard at both ends. With no cutoff the second is inf, since the cured are then seen too."""
+    bounded = np.isfinite(cutoff)
+    first, last = (dist.law.at(Function.CUMHAZARD, end) for end in (entry, np.where(bounded, cutoff, 0.0)))
+    return first, np.where(bounded, last, np.inf)
+
+
+def window_quantile(dist: HasLaw, p: Floats, entry: Floats | float, cutoff: Floats | float) -> Floats:
     """The quantile of a life known to lie between entry and cutoff."""
-    first, last = dist.cumhazard(entry), dist.cumhazard(cutoff)
+    first, last = window_hazards(dist, entry, cutoff)
     with np.errstate(over="ignore"):
-        return np.clip(
-            np.exp(dist.law.log_time_at(np.log(first - np.log1p(p * np.expm1(first - last))))), entry, cutoff
-        )
+        log_times = dist.law.log_time_at(np.log(first - np.log1p(p * np.expm1(first - last))))
+        return np.clip(np.exp(log_times), entry, cutoff)
 
 
 def _total_below(values: Floats, weights: Floats, points: Floats) -> Floats:

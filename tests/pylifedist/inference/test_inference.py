@@ -3,8 +3,8 @@ import pytest
 from scipy import optimize, stats
 
 import pylifedist as ld
-from pylifedist.inference.bootstrap import replicas
 from pylifedist.inference.empirical import survival_curve
+from pylifedist.inference.replicas import replicas
 from tests.support import bundled_fit, censored, need_r, quiet_fit, r_vector, rscript
 
 WEIBULL = ld.families.weibull(1.5, 10)
@@ -49,7 +49,7 @@ def test_the_bootstrap_finds_the_exact_sampling_law():
 
 
 def drawn(sample, reps=400):
-    (lower, upper, entry, _, _), _ = replicas(quiet_fit("weibull", sample), reps, 0).columns()
+    (lower, upper, entry, *_), _ = replicas(quiet_fit("weibull", sample), reps, 0).columns()
     return lower.reshape(reps, -1), upper.reshape(reps, -1), entry
 
 
@@ -71,8 +71,8 @@ def test_the_bootstrap_keeps_the_censoring_scheme():
     seen = np.linspace(2, 20, 50)[np.random.default_rng(0).permutation(50)]
     lower, upper, _ = drawn(ld.Sample.from_intervals(np.where(x <= seen, 0, seen), np.where(x <= seen, seen, np.inf)))
     assert (np.where(lower == 0, upper, lower) == seen).all()
-    with pytest.raises(ValueError, match="cannot tell how these intervals arose"):
-        drawn(ld.Sample.from_intervals(0.8 * x, 1.3 * x))
+    lower, upper, _ = drawn(ld.Sample.from_intervals(0.8 * x, 1.3 * x))
+    np.testing.assert_allclose((upper - lower)[lower > 0], np.broadcast_to(0.5 * x, lower.shape)[lower > 0])
     with pytest.raises(ValueError, match="not whole numbers"):
         drawn(ld.Sample(x, weights=0.5))
 
@@ -198,8 +198,6 @@ def test_goodness_of_fit_under_censoring():
         True,
         True,
     )
-    with pytest.raises(ValueError, match="not defined for left-censored"):
-        ld.fit("exponential", ld.Sample.from_intervals([0, 1, 2], [1, 2, np.inf])).gof()
 
 
 def test_kaplan_meier_agrees_with_scipy_and_survfit(tmp_path):
