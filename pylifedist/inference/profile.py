@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,93 +15,223 @@ from pylifedist.fitting.estimate import Estimate
 from pylifedist.fitting.model import Model
 from pylifedist.fitting.plan import plan_search
 from pylifedist.fitting.single import run
+from pylifedist.inference.nested import Rivals
 from pylifedist.inference.wald import normal_quantile
-from pylifedist.models.chain_law import ChainLaw
 from pylifedist.models.compilation import compile_model
 
-
-def best_law(fit: Estimate) -> ChainLaw:
-    """The law of `fit.dist`, which takes many times as long to build."""
-    structure = fit.family.structure
-    return ChainLaw(structure, np.array([*fit.optima[0].links, *structure.pinned.values()]))
+_TOLERANCE = 1e-3  # In the log-likelihood at an end.
+_PRESSURE = 0.1  # A slope against a bound, in working coordinates, beyond that of any ridge that is levelling off.
+_ROUNDS = 12  # How often a search may move an end outwards before the interval is called open.
 
 
-def climb_slice(fit: Estimate, name: str, start: Floats) -> tuple[float, Floats]:
-    """One climb with a parameter held where it starts: the log-likelihood reached, and the link values there."""
-    model = fit.model
-    compiled = compile_model(model.structure, {**model.held, name: start[model.names.index(name)]})
-    node = NodeSpec(compiled, np.full((1, model.rank - 1), 0.5), 1, 1.0, model.takes_zeros, [])
-    fitter = Fitter(Plan([node], Method.MLE))
-    fitter.load(fit.sample.rows)
-    record = fitter.search(fitter.working(start)[None], False)
-    return float(record[Column.LOGLIK]), record[Column.HEADER :][: len(start)]
+def is_clustered(fit: Estimate) -> bool:
+    return getattr(fit, "clusters", None) is not None
+
+
+def require_likelihood(fit: Estimate) -> None:
+    if fit.method == "mps":
+        raise ValueError("a profile likelihood needs a maximum-likelihood fit, not method 'mps'")
+    if is_clustered(fit):
+        raise ValueError("the likelihood takes the rows to be independent; with clusters use 'wald' or 'bootstrap'")
+    if not fit.has_estimate:
+        raise ValueError(f"this {fit.status} fit has no profile likelihood. {fit.message}")
+
+
+def has_one_ridge(fit: Estimate) -> bool:
+    """Whether climbs from the fit see all that is to be seen, or all that the user asked for."""
+    return fit.search == "local" or (fit.family.starts == 1 and fit.status == "regular")
+
+
+def holding(model: Model, name: str, link: float) -> Model:
+    return replace(model, fixed=tuple(sorted([*model.fixed, (name, float(link))])))
+
+
+class _Point(NamedTuple):
+    drop: float
+    """Below the fit's log-likelihood: inf where nothing is possible, and -inf where there are only spikes."""
+    links: Floats
 
 
 class Profile:
     """Calling it with a link value gives how far the best log-likelihood there is below the fit's.
 
-    Each point is a whole search, with the nearest point so far as one more start: these
-    likelihoods have several ridges, and following one would make intervals too short.
+    An interval follows the ridge outwards, a climb at a time. These likelihoods have several
+    ridges, and one alone would make it too short, so each end must then survive a whole search.
     """
 
-    def __init__(self, fit: Estimate, name: str) -> None:
-        if fit.method == "mps":
-            raise ValueError("a profile likelihood needs a maximum-likelihood fit, not method 'mps'")
-        if not fit.has_estimate:
-            raise ValueError(f"this {fit.status} fit has no profile. {fit.message}")
-        position = fit.family.parameters.index(name)
-        self.fit, self.name, self.centre = fit, name, float(best_law(fit).links[position])
-        self.error = math.sqrt(fit.optima[0].covariance[position, position])
-        self.starts = {self.centre: best_law(fit).links}
+    def __init__(self, fit: Estimate, name: str, rivals: Rivals | None = None) -> None:
+        require_likelihood(fit)
+        self.fit, self.name, self._rivals = fit, name, rivals or Rivals(fit)
+        self._position, best, model = fit.model.names.index(name), fit.optima[0], fit.model
+        self.centre = float(best.links[self._position])
+        self.error = math.sqrt(best.covariance[self._position, self._position])
+        self._points = {self.centre: _Point(0.0, best.links)}
+        self._held = holding(model, name, self.centre).held if model.redundancy.groups else model.held
+        self._has_one_ridge = has_one_ridge(fit)
 
     def __call__(self, link: float) -> float:
-        model = Model(self.fit.family, tuple(sorted([*self.fit.model.fixed, (self.name, link)])))
-        nearest = min(self.starts, key=lambda known: abs(known - link))
-        planned = plan_search.__wrapped__((model,), "mle", "local" if self.fit.search == "local" else "global")
-        point = run(planned, self.fit.sample, self.starts[nearest])
-        if not point.has_estimate:
-            return -math.inf if point.status == "unbounded" else math.inf
-        self.starts[link] = point.dist.law.links
-        return self.fit.loglik - point.loglik
+        return self._search(link, "global")
 
     def interval(self, level: float) -> tuple[float, float]:
-        """The nearest link value on each side at which the profile has fallen enough, or an infinity."""
-        return self._end(-1, normal_quantile(level)), self._end(1, normal_quantile(level))
+        """The outermost link value on each side at which the profile has fallen enough, or an infinity."""
+        depth = normal_quantile(level) ** 2 / 2
+        return self.end(-1, depth), self.end(1, depth)
+
+    def end(self, side: int, depth: float) -> float:
+        """The same on one side, -1 or 1, for any fall in the log-likelihood."""
+        if depth < 1e-8:
+            return self.centre
+        rivals, inner = self._rivals.within(depth), self.centre
+        outermost = np.nanargmax(side * rivals.limits[:, self._position])
+        if math.isinf(link := float(rivals.limits[outermost, self._position])) and side * link > 0:
+            return link
+        if side * (link - inner) > 0:
+            self._points[inner := link] = _Point(0.0, rivals.links[outermost])
+        for attempt in range(_ROUNDS):
+            search = "local" if attempt < 4 else "global"
+            inner, outer = self._bracket(inner, side, depth, search)
+            if math.isinf(outer):
+                return outer
+            outer = self._narrow(inner, outer, depth, search)
+            further = self._challenge(outer, depth, attempt > 1 or self.fit.search == "thorough")
+            if further is None:
+                return outer if self._is_a_fall(outer, depth) else side * math.inf
+            self._points = {at: p for at, p in self._points.items() if p.drop < depth or side * (at - inner) < 0}
+            inner = further
+        return side * math.inf
+
+    def ridge(self, depth: float) -> list[Floats]:
+        """Link values along the fit's own ridge, both ways, as far as it stays above a fall."""
+        for side in (-1, 1):
+            inner, outer = self._bracket(self.centre, side, depth, "local")
+            for _ in range(4 * math.isfinite(outer)):
+                middle = (inner + outer) / 2
+                inner, outer = (middle, outer) if self._climb(middle) < depth else (inner, middle)
+        return [point.links for point in self._points.values() if -math.inf < point.drop < depth]
 
     def open_side(self, level: float) -> int:
-        """A side, -1 or 1, on which the fit's own ridge never falls enough; 0 if there is none."""
-        fit, limit = self.fit, normal_quantile(level) ** 2 / 2
-        position, count = fit.model.names.index(self.name), len(fit.model.names)
+        """A side on which the fit's own ridge does not fall enough within a few long steps; 0 if there is none."""
+        depth, step = normal_quantile(level) ** 2 / 2, min(2.5 * self.error, 4 + abs(self.centre))
         for side in (-1, 1):
-            links, slope = best_law(fit).links.copy(), fit.optima[0].covariance[position] / self.error**2
-            step = side * min(2.5 * self.error, 4 + abs(self.centre))
-            for _ in range(4):
-                start = links.copy()
-                start[:count] += step * slope
-                point = climb_slice(fit, self.name, start)
-                if not fit.loglik - point[0] < limit:
-                    break
-                links, slope, step = point[1], (point[1] - links)[:count] / step, 1.5 * step
-            else:
+            if all(self._climb(self.centre + side * step * reach) < depth for reach in (1, 2.5, 5, 9)):
                 return side
         return 0
 
-    def _end(self, side: int, z: float) -> float:
-        from scipy.optimize import brentq
-
-        def excess(link: float) -> float:  # Nearly linear in the link, which suits the root finder.
-            return math.sqrt(2 * min(max(self(link), 0.0), 1e4)) - z
-
-        slot = self.fit.family.structure.slots[self.name]
+    def _bracket(self, inner: float, side: int, depth: float, search: str) -> tuple[float, float]:
+        """Walk outwards to the first point that is too low; it is infinite if the profile levels off first."""
+        scale, size = np.nan_to_num(self.error), abs(inner)
+        step = min(1.1 * math.sqrt(2 * depth) * scale or math.inf, 1 + 0.2 * size)
         # e^60 times the estimate, or as far past zero again, is as good as the end of the range.
-        farthest = self.centre + side * (60 + 2 * abs(self.centre) + 10 * np.nan_to_num(self.error))
-        if not slot.knee and not slot.unit:
-            farthest = min(max(farthest, min(slot.bounds[0], self.centre)), max(slot.bounds[1], self.centre))
-        step = min(z * self.error, 1 + 0.2 * abs(self.centre)) if self.error > 0 else 1 + 0.1 * abs(self.centre)
-        inner = self.centre
+        far, farthest = inner + side * (60 + 2 * size + 10 * scale), inner + side * (750 + 2 * size + 1e3 * scale)
+        farthest = self._within_bounds(farthest, inner)
         while inner != farthest:
             outer = inner + side * step if step < abs(farthest - inner) else farthest
-            if excess(outer) > 0:
-                return float(brentq(excess, inner, outer, xtol=1e-9 * step, rtol=1e-12))
+            drop = self._drop(outer, search)
+            if drop >= depth:
+                return inner, outer
+            if side * (outer - far) > 0 and not drop - self._points[inner].drop > _TOLERANCE:
+                break
             inner, step = outer, 1.6 * step
-        return side * math.inf
+        return inner, side * math.inf
+
+    def _within_bounds(self, link: float, known: float) -> float:
+        """Past the bounds of a plain parameter's search, the likelihood is all rounding."""
+        slot = self.fit.family.structure.slots.get(self.name)
+        if not slot or slot.knee or slot.unit:
+            return link
+        return min(max(link, min(slot.bounds[0], known)), max(slot.bounds[1], known))
+
+    def _narrow(self, inner: float, outer: float, depth: float, search: str) -> float:
+        """Where the profile falls to the depth, or just beyond where it jumps past it."""
+        from scipy.optimize import brentq
+
+        low = [outer]
+        tolerance = 1e-9 if self._has_one_ridge else 2e-6 if search == "local" else _TOLERANCE / 10
+
+        def excess(link: float) -> float:  # Nearly linear in the link, which suits the root finder.
+            drop = self._drop(link, search)
+            if drop > depth - tolerance:
+                low.append(link)
+            return 0.0 if abs(drop - depth) < tolerance else math.sqrt(min(max(drop, 0.0), 1e4)) - math.sqrt(depth)
+
+        brentq(excess, inner, outer, xtol=tolerance * min(abs(outer - inner), 1), rtol=1e-13, disp=False)
+        return low[-1]
+
+    def _challenge(self, outer: float, depth: float, thoroughly: bool) -> float | None:
+        """A point at this end, or beyond it, that a search finds to be high enough after all."""
+        trials = [(outer, "global")]
+        if not self._has_one_ridge:
+            trials += [(self._within_bounds(outer + k * (outer - self.centre), outer), "global") for k in (1, 4)]
+        if thoroughly:
+            trials.append((outer, "thorough"))
+        for link, search in trials:
+            drop = self._search(link, search)
+            if drop < depth - _TOLERANCE / 2 and (link == outer or drop > -math.inf):
+                return link
+        return None
+
+    def _is_a_fall(self, link: float, depth: float) -> bool:
+        """False where a ridge only seems to end, because it turns into spikes or meets the bounds of the search."""
+        drop, links = self._points[link]
+        if drop > depth + _TOLERANCE:
+            return drop == math.inf
+        fitter, slots = self._fitter(link), self.fit.family.structure.slots
+        w = fitter.working(self.fit.model.engine_links(links))
+        free = [name for name in self.fit.model.names if name != self.name and name not in self._held]
+        return not any(
+            name in slots and abs(slope) > _PRESSURE and np.isclose(at, slots[name].bounds[int(slope > 0)])
+            for name, at, slope in zip(free, w, fitter.objective(w)[1], strict=True)
+        )
+
+    def _drop(self, link: float, search: str) -> float:
+        if link in self._points:
+            return self._points[link].drop
+        if search == "local" and (drop := self._climb(link)) < math.inf:
+            return drop
+        return self._search(link, "global")
+
+    def _start(self, link: float, along: bool = True) -> Floats:
+        """Where the ridge through the nearest points on the fit's side of `link` leads."""
+        behind = [known for known in self._points if (known - link) * (self.centre - link) > 0] or [self.centre]
+        nearest, *others = sorted(behind, key=lambda known: abs(known - link))
+        links = self._points[nearest].links.copy()
+        others = [other for other in others if abs(other - nearest) > 0.1 * abs(link - nearest)]
+        if along and others:
+            links += (link - nearest) * (links - self._points[others[0]].links) / (nearest - others[0])
+        elif along and self.error > 0:
+            links += (link - nearest) * np.nan_to_num(self.fit.optima[0].covariance[self._position]) / self.error**2
+        links[self._position] = link
+        return links
+
+    def _keep(self, link: float, loglik: float, links: Floats) -> float:
+        point = _Point(self.fit.loglik - float(loglik), links)
+        if link not in self._points or point.drop < self._points[link].drop:
+            self._points[link] = point
+        return self._points[link].drop
+
+    def _fitter(self, link: float) -> Fitter:
+        """For the slice alone. It leaves out the planning of a search, which takes far longer than a climb."""
+        model, held = self.fit.model, {**self._held, self.name: link}
+        points = np.full((1, len(model.names) - len(held)), 0.5)
+        node = NodeSpec(compile_model(model.structure, held, model.terms), points, 1, 1.0, model.takes_zeros, [])
+        fitter = Fitter(Plan([node], Method.MLE))
+        fitter.load(self.fit.sample.rows.with_design(self.fit.design))
+        return fitter
+
+    def _climb(self, link: float) -> float:
+        fitter = self._fitter(link)
+        starts = (self.fit.model.engine_links(self._start(link, along)) for along in (True, False))
+        record = fitter.search(np.array([*map(fitter.working, starts)]), False)
+        if math.isnan(record[Column.LOGLIK]):
+            return math.inf
+        return self._keep(link, record[Column.LOGLIK], record[Column.HEADER :][self.fit.model.positions])
+
+    def _search(self, link: float, search: str) -> float:
+        fit, start = self.fit, self._start(link, along=False)
+        planned = plan_search.__wrapped__(
+            (holding(fit.model, self.name, link),), "mle", "local" if fit.search == "local" else search
+        )
+        point = run(planned, fit.sample, fit.model.engine_links(start), design=fit.design)
+        if point.has_estimate:
+            return self._keep(link, point.loglik, point.optima[0].links)
+        return self._keep(link, math.inf if point.status == "unbounded" else -math.inf, start)
