@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import warnings
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -65,12 +65,14 @@ class Fit(Estimate):
 
         Parameters
         ----------
-        method : {"wald", "symmetric", "profile", "bootstrap"}
+        method : {"wald", "symmetric", "profile", "calibrated", "bootstrap"}
             "wald" works on the log scale or its like, so it stays in range; "symmetric" is the
             papers' estimate +- z se. "profile" reaches the end of the range on a side where the
-            likelihood never falls enough. "bootstrap" takes percentiles of parametric refits.
+            likelihood never falls enough. "calibrated" is the profile with cut-offs from simulation,
+            and holds its level with few failures. "bootstrap" takes percentiles of parametric refits.
         reps, rng
-            The bootstrap's size, and its seed or Generator.
+            How many samples to simulate, and a seed or Generator. "calibrated" takes more while
+            they are cheap, and has a fixed seed by default.
 
         Examples
         --------
@@ -91,18 +93,24 @@ class Fit(Estimate):
         *,
         reps: int = 999,
         rng: Rng = None,
+        cause: Hashable = None,
+        without: Hashable = None,
     ) -> pd.DataFrame:
         """A function of the fitted distribution, in columns estimate, lower and upper.
 
         Parameters
         ----------
-        quantity : {"sf", "cdf", "pdf", "hazard", "cumhazard", "ppf", "isf", "mean"}
+        quantity : {"sf", "cdf", "pdf", "hazard", "cumhazard", "ppf", "isf", "mean", "restricted_mean"}
             "quantile" is "ppf".
         at : array_like
             Times, or probabilities for the quantiles; nothing for the mean.
-        method : {"wald", "bootstrap"}
-            Bands are pointwise. "wald" is the delta method on a scale with no bounds, and gives
-            NaN bands unless the fit is regular.
+        method : {"wald", "profile", "calibrated", "bootstrap"}
+            As in `confint`, and pointwise. "wald" is the delta method on a scale with no bounds,
+            and gives NaN bands unless the fit is regular.
+        cause : label, optional
+            With "cdf" and a `competing` family: the cumulative incidence of this cause.
+        without : label, optional
+            With a `competing` family: the quantity for the life with this cause removed.
 
         Examples
         --------
@@ -113,14 +121,14 @@ class Fit(Estimate):
         """
         from pylifedist.inference.prediction import predict
 
-        return predict(self, quantity, at, level, method, reps, rng)
+        return predict(self, quantity, at, level, method, reps, rng, cause, without)
 
     def gof(self, reps: int = 0, *, rng: Rng = None) -> pd.DataFrame:
         """Goodness-of-fit statistics, in columns statistic, pvalue and naive_pvalue.
 
         The rows are ks (Kolmogorov-Smirnov), w2 (Cramér-von Mises), a2 (Anderson-Darling), and
-        Chen and Balakrishnan's w_star and a_star. With right-censoring, late entry or weights
-        that are not counts there is only ks, as the distance from the Kaplan-Meier curve.
+        Chen and Balakrishnan's w_star and a_star. With censoring, truncation or weights that are
+        not counts there is only ks, as the distance from Kaplan and Meier's or Turnbull's curve.
 
         Parameters
         ----------
@@ -162,6 +170,7 @@ def fit(
     method: str = "mle",
     search: str = "global",
     optimizer: str | None = None,
+    threads: int | None = None,
 ) -> Fit:
     """Fit a family, and say whether the result is a real maximum.
 
@@ -184,6 +193,8 @@ def fit(
     optimizer : str, optional
         A method of `scipy.optimize.minimize` to climb with, on the exact derivatives. Newton's
         method then finishes each climb, so that the verdict holds.
+    threads : int, optional
+        How many share the rows of a large sample; by default, one for each usable core.
 
     Returns
     -------
@@ -201,7 +212,7 @@ def fit(
     {'shape': 8.83, 'scale': 14401.9}
     """
     planned, start_links = prepare(expression.family(family), fixed, start, method, search)
-    result = Fit.of(run(planned, as_sample(data, event), start_links, optimizer))
+    result = Fit.of(run(planned, as_sample(data, event), start_links, optimizer, threads=threads))
     if result.status != "regular":
         warnings.warn(f"{result.family.name} is {result.status}. {result.message}", FitWarning, stacklevel=2)
     return result

@@ -2,25 +2,52 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Hashable
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from pylifedist.arguments import Floats, Rng, as_floats, check_choice, check_each, check_level
+from pylifedist.arguments import Floats, Rng, check_choice
 from pylifedist.fitting.estimate import Estimate
-from pylifedist.inference.bootstrap import percentiles, refitted_links
-from pylifedist.inference.wald import normal_quantile
+from pylifedist.inference.bands import band
+from pylifedist.inference.quantities import Quantity
 
-# Each quantity: the positive function whose log carries the band, and the way back from it.
-_QUANTITIES: dict[str, tuple[str, Callable[[Floats], Floats]]] = {
-    "sf": ("cumhazard", lambda hazard: np.exp(-hazard)),
-    "cdf": ("cumhazard", lambda hazard: -np.expm1(-hazard)),
-    "quantile": ("ppf", np.positive),
-    **{name: (name, np.positive) for name in ("pdf", "hazard", "cumhazard", "ppf", "isf", "mean")},
-}
-_STEP = 1e-4  # Of a standard error.
+# These move one way with the scale, so that one scale at most gives them any value.
+_CALIBRATED = ("sf", "cdf", "cumhazard", "quantile", "ppf", "isf", "mean", "restricted_mean")
+
+
+def _number_of(fit: Estimate, label: Hashable) -> int:
+    """A cause by the sample's label, or by the number of its part if the sample has no labels."""
+    if not (count := fit.family.structure.causes):
+        raise ValueError(f"{fit.family.name} has no causes; fit a family such as competing(weibull, weibull)")
+    labels = list(fit.sample.causes or range(count))
+    if label not in labels:
+        raise ValueError(f"the cause must be one of {', '.join(map(repr, labels))}, got {label!r}")
+    return labels.index(label)
+
+
+def requested(
+    fit: Estimate,
+    quantity: str,
+    at: ArrayLike | None,
+    method: str = "wald",
+    cause: Hashable = None,
+    without: Hashable = None,
+) -> Quantity:
+    wanted = Quantity.named(quantity, at)
+    if method == "calibrated":
+        check_choice("quantity to calibrate", quantity, _CALIBRATED)
+    if cause is not None and without is not None:
+        raise ValueError("give cause or without, and not both")
+    if cause is not None:
+        return wanted.from_cause(_number_of(fit, cause))
+    return wanted if without is None else wanted.without(_number_of(fit, without))
+
+
+def band_table(wanted: Quantity, estimate: Floats, ends: Floats, index: pd.Index) -> pd.DataFrame:
+    lower, upper = np.sort(wanted.back(ends), axis=0)
+    return pd.DataFrame({"estimate": wanted.back(estimate), "lower": lower, "upper": upper}, index=index)
 
 
 def predict(
@@ -31,39 +58,12 @@ def predict(
     method: str = "wald",
     reps: int = 0,
     rng: Rng = None,
+    cause: Hashable = None,
+    without: Hashable = None,
 ) -> pd.DataFrame:
-    check_choice("quantity", quantity, _QUANTITIES)
-    check_choice("method", method, ("wald", "bootstrap"))
-    check_level(level)
-    function, back = _QUANTITIES[quantity]
-    if (at is None) != (function == "mean"):
-        raise ValueError("the mean takes no `at`" if at is not None else f"{quantity} needs `at`: where to evaluate it")
-    points = [] if at is None else [np.atleast_1d(as_floats("at", at)).ravel()]
-    if function in ("ppf", "isf"):
-        check_each("at", points[0], (points[0] >= 0) & (points[0] <= 1), "a probability")
+    wanted = requested(fit, quantity, at, method, cause, without)
 
     def values_at(links: Floats) -> Floats:
-        return getattr(fit.family.at_links(links[:, None]), function)(*points)
+        return wanted.of(fit.model.law(links[:, None], np.empty(0)))
 
-    estimate = values_at(fit.dist.law.links[None])[0]
-    if method == "bootstrap":
-        ends = percentiles(values_at(refitted_links(fit, reps, rng)), level)
-    elif fit.status == "regular":
-        centre, steps = fit.optima[0].links, _STEP * _principal_axes(fit.optima[0].covariance)
-        with np.errstate(all="ignore"):
-            above, below = values_at(centre + steps), values_at(centre - steps)
-            slopes = np.where(above == below, 0.0, np.log(above / below)) / (2 * _STEP)
-            ends = estimate * np.exp(np.outer([-1, 1], normal_quantile(level) * np.linalg.norm(slopes, axis=0)))
-    else:
-        ends = np.full((2, len(estimate)), np.nan)
-    lower, upper = np.sort(back(ends), axis=0)
-    index = pd.Index(points[0], name="at") if points else pd.Index(["mean"])
-    return pd.DataFrame({"estimate": back(estimate), "lower": lower, "upper": upper}, index=index)
-
-
-def _principal_axes(covariance: Floats) -> Floats:
-    """Rows r with sum(outer(r, r)) = covariance. Differences along them survive strong correlation."""
-    scale = np.sqrt(np.diag(covariance))
-    safe = np.where(scale > 0, scale, 1.0)
-    values, vectors = np.linalg.eigh(covariance / safe / safe[:, None])
-    return np.sqrt(np.maximum(values, 0))[:, None] * vectors.T * scale
+    return band_table(wanted, *band(fit, values_at, level, method, reps, rng), wanted.index)
