@@ -6,7 +6,9 @@ They are wanted for every family of a comparison, so each is screened before it 
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from functools import lru_cache
+from itertools import compress
 
 import numpy as np
 
@@ -17,8 +19,10 @@ from pylifedist.fitting.estimate import Estimate
 from pylifedist.fitting.plan import plan_search
 from pylifedist.fitting.single import run
 from pylifedist.fitting.verdict import join, overflows
-from pylifedist.inference.profile import Profile, best_law
-from pylifedist.inference.rounding import edges, unround
+from pylifedist.inference.profile import Profile
+from pylifedist.inference.replicas import failures, row_law
+from pylifedist.inference.rounding import edges, edges_by_row, unround
+from pylifedist.models import parts
 
 FAILURES_PER_PARAMETER = 5
 _CLIFF_DROP = 10.0  # In the log density. The classical families lose less than 2 over the same step.
@@ -26,6 +30,7 @@ _LEVEL = 0.95
 # An interval is open when the estimate is within about two standard errors of an end of its range. On the
 # log scale that is an error above a half, and the rest is a margin for profiles that are not parabolas.
 _SUSPECT_ERROR = 0.3
+_MOST_SUSPECTS = 6
 _TIES_CHANGE = 1.0  # In the log-likelihood: what AIC charges for a parameter.
 
 
@@ -36,51 +41,76 @@ def cautions(fit: Estimate) -> dict[str, str]:
 
 
 def _cliff(fit: Estimate) -> str | None:
-    if (found := edges(fit.sample)) is None:
+    if (found := edges(fit.sample) if fit.design is None else edges_by_row(fit)) is None:
         return None
-    times, step = found
-    density = best_law(fit).at_log(Function.LOGPDF, np.log(times) + np.outer([0, step], [-1, 1]))
+    log_times = np.log(found.times) + np.outer([0, found.step], [-1, 1])
+    density = row_law(fit, found.rows).at_log(Function.LOGPDF, log_times)
     with np.errstate(invalid="ignore"):
         steep = density[0] - density[1] > _CLIFF_DROP
     if not steep.any():
         return None
-    places = [f"just {side} {time:.6g}" for side, time, on in zip(("before", "after"), times, steep, strict=True) if on]
-    return f"The density falls away {join(places)}, so the fit holds a failure there to be all but impossible."
+    places = [f"just {side} {time:.6g}" for side, time in zip(("before", "after"), found.times, strict=True)]
+    return (
+        f"The density falls away {join(list(compress(places, steep)))}, "
+        "so the fit holds a failure there to be all but impossible."
+    )
 
 
 def _weak(fit: Estimate) -> str | None:
     model, best = fit.model, fit.optima[0]
     errors = dict(zip(model.names, np.sqrt(np.diag(best.covariance)).tolist(), strict=True))
-    if lost := [name for name, flag in zip(model.names, overflows(model, best.links), strict=True) if flag]:
+    if lost := [name for name, flag in zip(model.names, overflows(model, best.links), strict=False) if flag]:
         return f"The data barely determine {join(lost)}: the estimate overflows, or rounds to the end of its range."
     if fit.status != "regular":
         loose = [name for name in model.estimated if math.isnan(errors[name])] or model.estimated
         return f"The data do not determine {join(loose)}: values far apart fit equally well."
     if fit.method == "mps":
         return None
-    for name in sorted(model.estimated, key=errors.__getitem__, reverse=True):
-        if errors[name] > _SUSPECT_ERROR and (side := Profile(fit, name).open_side(_LEVEL)):
+    if fit.design is not None:  # A coefficient's error is per unit of its covariate, whose range a few rows show.
+        ranges = np.ptp(fit.design[:: 1 + len(fit.design) // 10_000], axis=0)
+        errors |= {term.name: errors[term.name] * (ranges[term.column] or 1.0) / 2 for term in model.terms}
+    for name in sorted(model.estimated, key=errors.__getitem__, reverse=True)[:_MOST_SUSPECTS]:
+        if errors[name] > _SUSPECT_ERROR and (side := Profile(Estimate.of(fit), name).open_side(_LEVEL)):
             end = model.domains[name].to_value(side * math.inf) + 0.0
-            return f"The data barely determine {name}: its {_LEVEL:.0%} profile interval is open towards {end:g}."
+            return f"The data barely determine {name}: its {_LEVEL:.0%} profile interval runs far towards {end:g}."
     return None
 
 
 def _few_failures(fit: Estimate) -> str | None:
-    failures, count = float(fit.sample.rows.counts @ (fit.sample.upper < np.inf)), fit.model.rank
-    if failures >= FAILURES_PER_PARAMETER * count:
-        return None
-    return (
-        f"With {failures:.6g} failure{'s' * (failures != 1)} for {count} parameter{'s' * (count != 1)}, "
-        "the estimates are rough and Wald intervals are too short."
-    )
+    for what, seen, count in _evidence(fit):
+        if seen < FAILURES_PER_PARAMETER * count:
+            return (
+                f"With {seen:.6g} failure{'s' * (seen != 1)}{what} for {count} parameter{'s' * (count != 1)}, "
+                "the estimates are rough and Wald intervals are too short."
+            )
+    return None
+
+
+def _evidence(fit: Estimate) -> Iterator[tuple[str, float, int]]:
+    """Failures, and the parameters that rest on them: all together, and then each part of a join."""
+    model, sample, structure = fit.model, fit.sample, fit.family.structure
+    yield "", failures(sample), model.rank
+    counts = [sum(name not in model.held for name in branch.order) for branch in structure.branches]
+    if structure.causes and sample.rows.cause is not None:
+        unknown = sample.rows.counts @ (np.isnan(sample.rows.cause) & (sample.upper < np.inf))
+        for k, (label, count) in enumerate(zip(sample.causes, counts, strict=False)):
+            yield f" from {label}", float(sample.rows.counts @ (sample.rows.cause == k) + unknown / len(counts)), count
+    elif structure.layers[0].part is parts.MIXTURE and fit.has_estimate and not model.terms:
+        left, values = failures(sample), model.values_at(fit.optima[0].links)
+        if (sample.upper < np.inf).all():  # Under censoring, a part's weight is not its share of the failures.
+            weights = [*(values[model.names.index(name)] for name in structure.layers[0].names), 1.0]
+            for k, (weight, count) in enumerate(zip(weights, counts, strict=True), 1):
+                yield f" in part {k}", float(round(left * weight)), count
+                left *= 1 - weight
 
 
 def _ties(fit: Estimate) -> str | None:
     if (rounded := unround(fit.sample)) is None:
         return None
     height = fit.loglik + rounded.log_widths
+    if fit.family.structure.causes and fit.sample.causes:  # An interval cannot carry a cause.
+        return None
     value, score, _ = fit.derivatives(fit.optima[0].links, rounded.sample)
-    score = score[: len(fit.model.names)]
     with np.errstate(over="ignore", invalid="ignore"):
         expected_gain = 0.5 * score @ np.nan_to_num(fit.optima[0].covariance) @ score
     if height - value < _TIES_CHANGE and expected_gain < _TIES_CHANGE / 2:
@@ -95,7 +125,8 @@ def _ties(fit: Estimate) -> str | None:
 
 
 def _climb(fit: Estimate, sample: Sample) -> Estimate:
-    return run(plan_search((fit.model,), "mle", "local"), sample, best_law(fit).links)
+    start = fit.model.engine_links(fit.optima[0].links)
+    return run(plan_search((fit.model,), "mle", "local"), sample, start, design=fit.design)
 
 
 def _unit(fit: Estimate) -> str | None:

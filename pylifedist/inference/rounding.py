@@ -8,9 +8,13 @@ from typing import NamedTuple, TypeVar
 from weakref import ref
 
 import numpy as np
+from numpy.typing import NDArray
 
+from lifecore import Function
 from pylifedist.arguments import Floats
 from pylifedist.data.sample import Sample
+from pylifedist.fitting.estimate import Estimate
+from pylifedist.inference.replicas import row_law
 
 Result = TypeVar("Result")
 
@@ -31,23 +35,46 @@ def _remember_last(function: Callable[[Sample], Result]) -> Callable[[Sample], R
 
 
 class Edges(NamedTuple):
+    rows: NDArray[np.intp]
     times: Floats
-    """Some unit had failed by the first, and some unit failed after the second."""
+    """The first row's unit had failed by the first, and the second's failed after the second."""
     step: float
     """A slight change of log time: a tenth of the failures' spread."""
 
 
-@_remember_last
-def edges(sample: Sample) -> Edges | None:
-    failed = (sample.upper > 0) & (sample.upper < np.inf) & (sample.rows.counts > 0)
-    lower, upper, counts = sample.lower[failed], sample.upper[failed], sample.rows.counts[failed]
+def _failed(sample: Sample) -> NDArray[np.intp]:
+    return np.flatnonzero((sample.upper > 0) & (sample.upper < np.inf) & (sample.rows.counts > 0))
+
+
+def _edges(sample: Sample, rows: NDArray[np.intp], lower: Floats, upper: Floats) -> Edges | None:
+    """Of some rows, whose ends are on a scale of time that is common to all."""
     if not lower.any():
         return None
     # Early failures stretch the spread of log time, and late ones that of time.
-    relative = upper / upper.max()
+    counts, relative = sample.rows.counts[rows], upper / upper.max()
     scales = np.log(upper), relative / np.average(relative, weights=counts)
-    spread = min(np.sqrt(np.cov(values, aweights=counts, ddof=0)) for values in scales)
-    return Edges(np.array([upper.min(), lower.max()]), 0.1 * float(spread) if spread > 1e-12 else 0.01)
+    spread = float(min(np.sqrt(np.cov(values, aweights=counts, ddof=0)) for values in scales))
+    first, last = rows[upper.argmin()], rows[lower.argmax()]
+    times = np.array([sample.upper[first], sample.lower[last]])
+    return Edges(np.array([first, last]), times, 0.1 * spread if spread > 1e-12 else 0.01)
+
+
+@_remember_last
+def edges(sample: Sample) -> Edges | None:
+    rows = _failed(sample)
+    return _edges(sample, rows, sample.lower[rows], sample.upper[rows])
+
+
+def edges_by_row(fit: Estimate) -> Edges | None:
+    """With covariates: each failure stands for the time at which a typical row has the same cumulative hazard."""
+    rows = _failed(fit.sample)
+    if not len(rows):
+        return None
+    own, typical = row_law(fit, rows), row_law(fit, rows[[np.argsort(fit.sample.upper[rows])[len(rows) // 2]]])
+    with np.errstate(all="ignore"):
+        ends = own.at_log(Function.LOG_CUMHAZARD, np.log([fit.sample.lower[rows], fit.sample.upper[rows]]))
+        lower, upper = np.nan_to_num(np.exp(typical.log_time_at(ends)), posinf=0)
+    return _edges(fit.sample, rows[upper > 0], lower[upper > 0], upper[upper > 0])
 
 
 class Unrounded(NamedTuple):
