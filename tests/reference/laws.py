@@ -224,6 +224,7 @@ STACKS = [
     "reciprocal(reciprocal(gompertz))", "mixture(weibull, weibull)", "mixture(exponential, lognormal, weibull)",
     "mixture(threshold(weibull), cure(exponential))", "exponentiated(mixture(exponential, lindley))",
     "threshold(mixture(exponential, weibull))", "reciprocal(mixture(weibull, lomax))",
-    "competing(weibull, weibull)", "competing(exponential, gamma, loglogistic)", "cure(competing(weibull, exponential))",
+    "competing(weibull, weibull)", "competing(exponential, gamma, loglogistic)",
+    "cure(competing(weibull, exponential))",
     "mixture(competing(exponential, weibull), lindley)", "competing(mixture(exponential, exponential), weibull)",
 ]  # fmt: skip
