@@ -15,7 +15,7 @@ from pylifedist.arguments import Floats
 
 def _cure(times: Floats, censored: Floats) -> list[float]:
     model = surpyval.Weibull.fit(times, censored, lfp=True)
-    return [model.beta, model.alpha, 1 - model.p]
+    return [model.beta, model.alpha, 1 - model.lfp_p]
 
 
 def _threshold(times: Floats, censored: Floats) -> list[float]:
@@ -43,6 +43,6 @@ def main() -> None:
         sample = ld.Sample(np.minimum(lives, limits), lives <= limits)
         ours, theirs = partial(ld.fit, family, sample), partial(peer, sample.time, 1 - sample.event.astype(int))
         with one_core():
-            mine, surpyvals = best_times(ours, theirs, rounds=5, repeat=2)
+            mine, surpyvals = best_times(ours, theirs, rounds=3)
         speedup(f"{name}, n = 300, against surpyval", mine, surpyvals, 20)
         target("  our log-likelihood less theirs", ours().loglik - family(*theirs()).loglik(sample), at_least=-1e-6)
