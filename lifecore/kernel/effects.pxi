@@ -71,15 +71,27 @@ cdef inline double reach_of(const Effects* effects, int j, int c, const double* 
     return effects.predictors[j].loading[c] * (constants[c] if effects.exp_sign[c] != 0.0 else 1.0)
 
 
+cdef void add_bends(
+    const Program* program, const Effects* effects, int a, int b, const Lane* covariates, const double* bend,
+    Py_ssize_t n
+) noexcept nogil:
+    """X'WX, for the columns of predictors a and b."""
+    cdef Lane product
+    cdef int j, k
+    for j in range(effects.predictors[a].first, effects.predictors[a].stop):
+        multiply(product.at, bend, covariates[j].at, n)
+        for k in range(max(j, effects.predictors[b].first), effects.predictors[b].stop):
+            effects.hessian[j * program.coefficients + k] += dot(product.at, covariates[k].at, n)
+
+
 cdef void add_effects(
     Arena* arena, const Program* program, const Effects* effects, const Lane* covariates, const double* constants,
     const Dual* terms, const double* weight
 ) noexcept nogil:
-    cdef int q = program.constants, m = program.coefficients, low = terms.low, size = terms.high - low, a, b, c, j, k
+    cdef int q = program.constants, low = terms.low, size = terms.high - low, a, b, c, j
     cdef Py_ssize_t n = arena.n
     cdef double* slope = new_lane(arena)  # Of the rows' terms, in predictor a.
     cdef double* bend = new_lane(arena)  # In predictors a and b.
-    cdef double* product = new_lane(arena)
     cdef Lane* cross = arena.free  # In predictor a and each constant.
     cdef double reach
     for a in range(program.predictors):
@@ -107,7 +119,40 @@ cdef void add_effects(
                 reach = reach_of(effects, b, low + c, constants)
                 if reach != 0.0:
                     add_scaled(bend, reach, cross[c].at, n)
-            for j in range(effects.predictors[a].first, effects.predictors[a].stop):
-                multiply(product, bend, covariates[j].at, n)
-                for k in range(max(j, effects.predictors[b].first), effects.predictors[b].stop):
-                    effects.hessian[j * m + k] += dot(product, covariates[k].at, n)
+            add_bends(program, effects, a, b, covariates, bend, n)
+
+
+cdef bint only_shifts_time(const Program* program, const Effects* effects) noexcept nogil:
+    cdef int c
+    for c in range(1, program.constants):
+        if effects.predictors[0].loading[c] != 0.0:
+            return False
+    return program.predictors == 1 and program.tail.stages[0].op == Op.SHIFT and not program.tail.joined
+
+
+cdef void add_shifted_rows(
+    const Program* program, const double* constants, const Segment* segment, int kind, Py_ssize_t start,
+    Workspace* space, Totals* totals, Py_ssize_t n
+) noexcept nogil:
+    """Accelerated failure time alone needs no duals: the backward pass ends with each row's derivatives in log x."""
+    cdef Effects* effects = totals.effects
+    cdef Arena arena = Arena(space.arena, n)
+    cdef const Lane* covariates = gather_covariates(&arena, program, effects, segment.origin + start)
+    cdef double* z = <double*>memcpy(new_lane(&arena), segment.z + start, n * sizeof(double))
+    cdef double loading = effects.predictors[0].loading[0], owed
+    cdef int q = program.constants, j, c
+    for j in range(program.coefficients):
+        add_scaled(z, loading * effects.coefficients[j], covariates[j].at, n)
+    owed = add_points(program, constants, kind, z, segment.weight + start, space, totals, n)
+    if totals.gradient == NULL:
+        if kind == EXACT:
+            note_peak(effects, space.g, n)
+        return
+    loading *= owed
+    for j in range(program.coefficients):
+        effects.gradient[j] += loading * dot(space.first, covariates[j].at, n)
+        effects.cross[j * q] += loading * owed * dot(space.second, covariates[j].at, n)
+        for c in range(1, q):
+            effects.cross[j * q + c] += loading * dot(space.cross[c].at, covariates[j].at, n)
+    stretch(space.second, loading * loading, n)
+    add_bends(program, effects, 0, 0, covariates, space.second, n)

@@ -36,10 +36,11 @@ cdef inline void left_censored(
         second[i] = weight[i] * q * (1.0 - hazard - q)
 
 
-cdef void add_points(
+cdef double add_points(
     const Program* program, const double* constants, int kind, const double* z, const double* weight,
     Workspace* space, Totals* totals, Py_ssize_t n
 ) noexcept nogil:
+    """Rows with one time each. Returns what `backward` does."""
     cdef const Chain* chain = &program.density if kind == EXACT else &program.tail
     cdef bint derive = totals.gradient != NULL
     cdef const double* u = forward(chain, constants, z, space.tapes[0], space, n, derive)
@@ -55,8 +56,10 @@ cdef void add_points(
         totals.magnitude += fabs(total) + n * fabs(weight[0])
     else:
         add_terms(totals, space.g, weight, n)
-    if derive:
-        backward(chain, program.constants, space.tapes[0], weight if kind == EXACT else space.zeros, space, totals, n)
+    if not derive:
+        return 1.0
+    weight = weight if kind == EXACT else space.zeros
+    return backward(chain, program.constants, space.tapes[0], weight, space, totals, n)
 
 
 cdef inline void log_hazard_gap(Input lower, Input upper, Output gap, Output ratio, Py_ssize_t n) noexcept nogil:
@@ -135,6 +138,7 @@ cdef void loglik(
     cdef Workspace space
     lay_out(program, memory, &space)
     cdef const Segment* segment
+    cdef bint shifted = program.coefficients and only_shifts_time(program, totals.effects)
     cdef Py_ssize_t start, n
     cdef int kind
     for kind in range(ROW_KINDS):
@@ -142,7 +146,9 @@ cdef void loglik(
         start = 0
         while start < segment.count:
             n = min(<Py_ssize_t>BLOCK, (segment.count - start + LANES - 1) & ~(<Py_ssize_t>LANES - 1))
-            if program.coefficients or program.tail.joined:
+            if shifted and kind != INTERVAL:
+                add_shifted_rows(program, constants, segment, kind, start, &space, totals, n)
+            elif program.coefficients or program.tail.joined:
                 add_rows(program, constants, rows, kind, start, &space, totals, n)
             elif kind == INTERVAL:
                 add_intervals(

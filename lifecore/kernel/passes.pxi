@@ -168,7 +168,7 @@ cdef inline void scale_cross_term(const Tape* t, Input first, Input second, Outp
         cross[i] = second[i] * t.y[i] + first[i]
 
 
-cdef void backward(
+cdef double backward(
     const Chain* chain, int constants, const Tape* tapes, const double* weight, Workspace* space, Totals* totals,
     Py_ssize_t n
 ) noexcept nogil:
@@ -176,6 +176,9 @@ cdef void backward(
 
     space.first and space.second arrive holding that function's derivatives. Constants are
     numbered along the chain, so those behind a stage are the ones with higher numbers.
+
+    If the chain starts with a shift, each row's derivatives in its input are left in space.first,
+    space.second and space.cross, less the factor that is returned for each order in that input.
     """
     cdef double* first = space.first
     cdef double* second = space.second
@@ -232,6 +235,7 @@ cdef void backward(
                 rescale(space.cross[j].at, t.f_z, n)
             step_back(t, weight, first, second, n)
         behind -= chain.stages[k].arity
+    return owed
 
 
 cdef void trace_tangents(

@@ -16,6 +16,8 @@ from tests.support import censored, every_kind_of_row
 
 CASES = [
     ("weibull", "aft aft ph po shape"),
+    ("weibull", "aft aft"),
+    ("moge", "aft"),
     ("fisk", "aft theta"),
     ("gamma", "shape aft"),
     ("egwg", "b d po"),
