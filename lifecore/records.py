@@ -10,6 +10,8 @@ from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
 
+# The most coefficients that a regression can have. With the largest family they fit in the engine's MAX_PARAMETERS.
+MAX_EFFECTS = 600
 # In place of the index of a parameter.
 NO_PARAMETER, FAR_PARAMETER, UNIT_OF_TIME = -1, -2, -3
 

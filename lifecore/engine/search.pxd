@@ -61,8 +61,13 @@ cdef inline bint causes_fit(const Search* s, int k) noexcept nogil:
 
 
 cdef inline bint is_floor(const Search* s, int k, const Embedding* embedding) noexcept nogil:
-    """Whether the child has an optimum that node k must reach. One that ignores known causes has an easier task."""
+    """Whether the child has an optimum that node k must reach.
+
+    One that ignores known causes has an easier task, and a threshold at the first failure is the foot of a spike.
+    """
+    cdef const Model* child = s.nodes[embedding.child].model
+    cdef const Findings* found = &s.findings[embedding.child]
     cdef int causes = s.nodes[k].model.program.causes
-    if causes and s.full.frame.causes and s.nodes[embedding.child].model.program.causes != causes:
+    if embedding.is_scout or found.count == 0 or causes and s.full.frame.causes and child.program.causes != causes:
         return False
-    return s.findings[embedding.child].count and not embedding.is_scout
+    return child.onset < 0 or found.modes[0].w[child.onset] < 12.0

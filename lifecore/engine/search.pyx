@@ -189,8 +189,8 @@ cdef void inherit(Search* s, int k) noexcept nogil:
         if found.count and found.modes[0].value >= child.modes[0].value - slack:
             continue
         embed(s, k, embedding, &child.modes[0], DISTANT)
-        # Under a threshold that only climbs to the first failure, the family without one is no estimate.
-        if finish(s, k, -INFINITY) >= SPIKE and not s.nodes[embedding.child].model.onset < 0 <= s.nodes[k].model.onset:
+        # If a threshold only climbs to the first failure, a sub-model is no estimate of it.
+        if finish(s, k, -INFINITY) >= SPIKE and s.nodes[k].model.onset < 0:
             embed(s, k, embedding, &child.modes[0], DISTANT)
             if evaluate(&s.c.e, s.c.here, False):
                 note(s, found, CUT_OFF, True)

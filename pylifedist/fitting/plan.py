@@ -12,13 +12,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from lifecore import Method, Plan
-from lifecore.records import FAR_PARAMETER, NO_PARAMETER, EmbeddingSpec, NodeSpec, TermSpec
+from lifecore.records import FAR_PARAMETER, MAX_EFFECTS, NO_PARAMETER, EmbeddingSpec, NodeSpec, TermSpec
 from pylifedist.arguments import Floats, check_choice
 from pylifedist.distributions.family import Family
 from pylifedist.fitting.model import Model, model_of, scalar_links
 from pylifedist.models import parts
 from pylifedist.models.compilation import compile_model
-from pylifedist.models.effects import HANDLES, MAX_EFFECTS, Effect, depends_on_zero
+from pylifedist.models.effects import HANDLES, Effect, depends_on_zero
 from pylifedist.models.monomial import FAR_NAME, Monomial
 
 METHODS = {"mle": Method.MLE, "em": Method.EM, "mps": Method.MPS}

@@ -23,8 +23,6 @@ from pylifedist.models.parts import Part
 from pylifedist.models.redundancy import find_redundancy
 from pylifedist.models.structure import Structure
 
-MAX_EFFECTS = 600
-
 
 class Effect(NamedTuple):
     """One coefficient: a column of the design that acts on "aft", "ph", "po" or a parameter."""

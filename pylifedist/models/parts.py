@@ -256,18 +256,18 @@ TRANSMUTED = Part(
 
 # Generators after which some lives never end. The symbol of a share is its odds.
 
-_CURED = Parameter("cured", SHARE_OR_NONE, typical=(-3.0, 3.0), bounds=(-40.0, 40.0))
+_CURED = multiplier("cured", 3.0, SHARE_OR_NONE)
 CURE = Part(
     "cure",
     "S = cured + (1 - cured) (1 - G)",
     (_CURED,),
     lambda z, odds: z.on("u").then(Op.CURE, odds).gives("t"),
-    (1 / FAR,),
+    (1 / FAR**20,),  # A generator outside can make much of a share that would otherwise be negligible.
 )
 PROMOTION = Part(
     "promotion",
     "S = cured^G",
-    (replace(_CURED, domain=SHARE, knee=3.0, typical=(-3.0, 3.0), bounds=(-16.0, 9.0)),),
+    (replace(_CURED, domain=SHARE, knee=3.0, bounds=(-16.0, 9.0)),),
     lambda z, odds: z.on("u").then(Op.PROMOTION, odds),
 )
 
