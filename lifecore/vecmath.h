@@ -11,12 +11,21 @@
 #include <stdint.h>
 #include <string.h>
 
+#if defined(__GNUC__) || defined(__clang__)
 #define VM static inline __attribute__((always_inline))
+#elif defined(_MSC_VER)
+#define VM static __forceinline
+#else
+#define VM static inline
+#endif
 
 /* Cython has no `restrict`, and the loops do not vectorise well without it. */
-typedef double *__restrict__ vm_output;
-typedef const double *__restrict__ vm_input;
+typedef double *__restrict vm_output;
+typedef const double *__restrict vm_input;
 
+#define VM_LOG2E 1.4426950408889634
+#define VM_ROOT_HALF 0.7071067811865476
+#define VM_LN2 0.6931471805599453
 #define VM_LN2_HIGH 0.6931471803691238 /* 32 bits, so that its multiples are exact */
 #define VM_LN2_LOW 1.9082149292705877e-10
 #define VM_ROUNDER 6755399441055744.0 /* 1.5 * 2^52: adding it leaves an integer in the low bits */
@@ -44,12 +53,12 @@ VM double vm_reduced_expm1(double x, double k) {
 
 /* exp and expm1 for |x| <= 708. Called on one x, they share their work. */
 VM double vm_exp_bounded(double x) {
-    double rounded = x * M_LOG2E + VM_ROUNDER, scale = vm_power_of_two(rounded);
+    double rounded = x * VM_LOG2E + VM_ROUNDER, scale = vm_power_of_two(rounded);
     return scale + scale * vm_reduced_expm1(x, rounded - VM_ROUNDER);
 }
 
 VM double vm_expm1_bounded(double x) {
-    double rounded = x * M_LOG2E + VM_ROUNDER, scale = vm_power_of_two(rounded);
+    double rounded = x * VM_LOG2E + VM_ROUNDER, scale = vm_power_of_two(rounded);
     return (scale - 1.0) + scale * vm_reduced_expm1(x, rounded - VM_ROUNDER);
 }
 
@@ -61,7 +70,7 @@ VM double vm_exp_floored(double x) {
 /* exp for any x. Scaling in two halves overflows and underflows where libm does. */
 VM double vm_exp(double x) {
     x = vm_max(vm_min(x, 710.0), -746.0);
-    double k = (x * M_LOG2E + VM_ROUNDER) - VM_ROUNDER, half = 0.5 * k + VM_ROUNDER;
+    double k = (x * VM_LOG2E + VM_ROUNDER) - VM_ROUNDER, half = 0.5 * k + VM_ROUNDER;
     double rest = (k - (half - VM_ROUNDER)) + VM_ROUNDER;
     return (1.0 + vm_reduced_expm1(x, k)) * vm_power_of_two(half) * vm_power_of_two(rest);
 }
@@ -91,20 +100,20 @@ VM double vm_reduced_gap(double f) {
 /* log for a positive, normal, finite x. */
 VM double vm_log_bounded(double x) {
     double k, f = vm_split(x, &k);
-    return k * M_LN2 + (f - vm_reduced_gap(f));
+    return k * VM_LN2 + (f - vm_reduced_gap(f));
 }
 
 /* log(a / b) to absolute accuracy, for b <= a <= 2 b. So narrow a range needs no split. */
 VM double vm_log_close_ratio(double a, double b) {
-    double s = (M_SQRT1_2 * a - b) / (M_SQRT1_2 * a + b), z = s * s;
-    return 0.5 * M_LN2 + s * (2.0 + z * vm_atanh_series(z));
+    double s = (VM_ROOT_HALF * a - b) / (VM_ROOT_HALF * a + b), z = s * s;
+    return 0.5 * VM_LN2 + s * (2.0 + z * vm_atanh_series(z));
 }
 
 /* x - log1p(x) for a finite x >= 0, without cancellation. */
 VM double vm_log1p_gap(double x) {
     double k, f = vm_split(1.0 + x, &k);
     f = vm_select(k == 0.0, x, f);
-    return ((x - f) - k * M_LN2) + vm_reduced_gap(f);
+    return ((x - f) - k * VM_LN2) + vm_reduced_gap(f);
 }
 
 /* log1p for x > -1, finite: the second term restores what rounding 1 + x lost. */
@@ -116,7 +125,7 @@ VM double vm_log1p(double x) {
 /* log for any x >= 0. */
 VM double vm_log(double x) {
     int subnormal = x < 0x1p-1022;
-    double value = vm_log_bounded(x * vm_select(subnormal, 0x1p54, 1.0)) - vm_select(subnormal, 54.0 * M_LN2, 0.0);
+    double value = vm_log_bounded(x * vm_select(subnormal, 0x1p54, 1.0)) - vm_select(subnormal, 54.0 * VM_LN2, 0.0);
     return vm_select(x < INFINITY, vm_select(x > 0.0, value, -INFINITY), x);
 }
 
@@ -126,9 +135,28 @@ VM double vm_log(double x) {
 #else
 #define VM_WIDTH 2
 #endif
-typedef double vm_vector __attribute__((vector_size(8 * VM_WIDTH), aligned(8), may_alias));
 
-VM double vm_add_lanes(vm_vector v) {
+#if defined(__GNUC__) || defined(__clang__)
+typedef double vm_vector __attribute__((vector_size(8 * VM_WIDTH)));
+VM vm_vector vm_plus(vm_vector a, vm_vector b) { return a + b; }
+VM vm_vector vm_plus_product(vm_vector sum, vm_vector a, vm_vector b) { return sum + a * b; }
+#else
+typedef struct { double at[VM_WIDTH]; } vm_vector;
+VM vm_vector vm_plus(vm_vector a, vm_vector b) {
+    for (int k = 0; k < VM_WIDTH; k++) a.at[k] += b.at[k];
+    return a;
+}
+VM vm_vector vm_plus_product(vm_vector sum, vm_vector a, vm_vector b) {
+    for (int k = 0; k < VM_WIDTH; k++) sum.at[k] += a.at[k] * b.at[k];
+    return sum;
+}
+#endif
+
+VM vm_vector vm_load(const double *a) { vm_vector v; memcpy(&v, a, sizeof v); return v; }
+
+VM double vm_add_lanes(vm_vector vector) {
+    double v[VM_WIDTH];
+    memcpy(v, &vector, sizeof v);
 #if VM_WIDTH == 4
     return (v[0] + v[2]) + (v[1] + v[3]);
 #else
@@ -140,19 +168,19 @@ VM double vm_add_lanes(vm_vector v) {
 VM double vm_sum(const double *a, ptrdiff_t n) {
     vm_vector even = {0.0}, odd = {0.0};
     for (ptrdiff_t i = 0; i < n; i += 2 * VM_WIDTH) {
-        even += *(const vm_vector *)(a + i);
-        odd += *(const vm_vector *)(a + i + VM_WIDTH);
+        even = vm_plus(even, vm_load(a + i));
+        odd = vm_plus(odd, vm_load(a + i + VM_WIDTH));
     }
-    return vm_add_lanes(even + odd);
+    return vm_add_lanes(vm_plus(even, odd));
 }
 
 VM double vm_dot(const double *a, const double *b, ptrdiff_t n) {
     vm_vector even = {0.0}, odd = {0.0};
     for (ptrdiff_t i = 0; i < n; i += 2 * VM_WIDTH) {
-        even += *(const vm_vector *)(a + i) * *(const vm_vector *)(b + i);
-        odd += *(const vm_vector *)(a + i + VM_WIDTH) * *(const vm_vector *)(b + i + VM_WIDTH);
+        even = vm_plus_product(even, vm_load(a + i), vm_load(b + i));
+        odd = vm_plus_product(odd, vm_load(a + i + VM_WIDTH), vm_load(b + i + VM_WIDTH));
     }
-    return vm_add_lanes(even + odd);
+    return vm_add_lanes(vm_plus(even, odd));
 }
 
 #endif
