@@ -1,4 +1,4 @@
-"""One likelihood evaluation: against NumPy and JAX, and against its exp and log calls alone."""
+"""The kernel: one likelihood against NumPy, JAX and its own exp and log calls; tails and quantiles against SciPy."""
 
 from __future__ import annotations
 
@@ -8,6 +8,7 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+from scipy import stats
 
 import lifecore
 import pylifedist as ld
@@ -75,9 +76,33 @@ def against_floor() -> None:
         print(f"{name:8} {value / 2e-5:6.1f} {full / 2e-5:17.1f} {1e9 * np.dot(counts, costs) / len(small):18.1f}")
 
 
+def against_scipy() -> None:
+    levels = np.random.default_rng(0).uniform(size=POINTS)
+    pairs = [(ld.families.gamma(shape, 1), stats.gamma(shape)) for shape in (0.5, 2.5, 20)]
+    for ours, theirs in [*pairs, (ld.families.lognormal(0, 0.8), stats.lognorm(0.8))]:
+        for function, points, goal in (("sf", ours.ppf(levels), 3), ("ppf", levels, 2)):
+            calls = [partial(getattr(dist, function), points) for dist in (ours, theirs)]
+            np.testing.assert_allclose(calls[0](), calls[1](), rtol=1e-12)
+            mine, peer = best_times(*calls)
+            speedup(f"{ours!r}.{function}, against SciPy", mine / POINTS, peer / POINTS, goal)
+
+
+def gamma_batch() -> None:
+    """Each family on 2,000 samples of 100 of its own lives, a quarter of them censored."""
+    rng, calls = np.random.default_rng(0), []
+    for dist in (ld.families.gamma(2.5, 1), ld.families.weibull(1.5, 1)):
+        lives, limits = dist.rvs((2000, 100), rng), dist.isf(rng.uniform(size=(2000, 100)) ** 3)
+        calls.append(partial(ld.fit_many, dist.family, np.minimum(lives, limits), event=lives <= limits, threads=1))
+    gamma, weibull = (time / 2000 for time in best_times(*calls))
+    detail = f"{duration(gamma)} against {duration(weibull)}"
+    target("censored gamma batch, over the Weibull batch", gamma / weibull, at_most=6, detail=detail)
+
+
 def main() -> None:
     with one_core():
         against_peers()
         against_floor()
+        against_scipy()
+        gamma_batch()
     growth = int(subprocess.run([sys.executable, "-c", MEMORY], check=True, capture_output=True).stdout) / 1024
     target("MiB beyond the data, at ten million points", growth, at_most=1)

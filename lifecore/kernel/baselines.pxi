@@ -98,33 +98,3 @@ cdef void linear_hazard(Input z, Tape* t, Output g, Py_ssize_t n) noexcept nogil
         t.f_z[i] = 1.0 + s
         t.g_z[i] = g_z
         t.g_zz[i] = g_z * (1.0 - 2.0 * s - g_z)
-
-
-cdef void normal(Input z, Tape* t, Output g, Py_ssize_t n) noexcept nogil:
-    """y = logit Phi(z), through the hazard of the smaller tail, which is |z| + excess."""
-    cdef double size, sign, density, tail, log_tail, hazard, excess, log_rest, ratio
-    cdef Py_ssize_t i
-    cdef int k
-    for i in range(n):
-        size = fabs(z[i])
-        sign = select(z[i] > 0.0, 1.0, -1.0)
-        density = vexp(-0.5 * size * size - LOG_ROOT_TWO_PI)
-        if size < 6.0:
-            tail = 0.5 * erfc(size * M_SQRT1_2)
-            hazard = density / tail
-            excess = hazard - size
-        else:
-            # Laplace's continued fraction; 24 terms give full precision from 6 on.
-            excess = 0.0
-            for k in range(24, 0, -1):
-                excess = k / (size + excess)
-            hazard = size + excess
-            tail = density / hazard
-        log_tail = -0.5 * size * size - LOG_ROOT_TWO_PI - log_bounded(hazard)
-        log_rest = log_near_one(1.0 - tail, tail)
-        ratio = density / (1.0 - tail)
-        t.y[i] = sign * (log_rest - log_tail)
-        g[i] += log_bounded(hazard) - log_rest
-        t.f_z[i] = hazard / (1.0 - tail)
-        t.g_z[i] = sign * (excess - ratio)
-        t.g_zz[i] = hazard * excess - 1.0 + ratio * (size + ratio)

@@ -215,6 +215,8 @@ cdef void invert(
                 stretch(z, vexp(-c[0]), padded)
             elif op == Op.THRESHOLD:
                 add_threshold(c[0], z, padded)
+            elif op == Op.NORMAL:
+                invert_normal(z, space.tapes[0], padded)
             elif opposite(op) >= 0:
                 apply_stage(opposite(op), c, z, space.tapes[0], &space, padded, False)
                 memcpy(z, space.tapes[0].y, padded * sizeof(double))

@@ -1,190 +1,161 @@
 # The incomplete gamma and beta functions as logits, with derivatives in their shapes.
 #
-# Both integrate a log-concave density exp(g), so one quadrature serves them. A tail is
-# exp(g(z)) J, with J the integral of exp(g(z + h) - g(z)) outwards, and the derivatives of
-# log J are moments under that integrand. Every term is positive, so unlike a series or a
-# continued fraction it keeps its relative accuracy and its cost at shapes of 1e-12 and 1e12.
+# Each row integrates one tail, in the `direction` 1 or -1, and the other tail is 1 less that.
 
-cdef enum:
-    NODES = 16
-
-cdef double NODE[NODES]
-cdef double NODE_WEIGHT[NODES]
-
-
-cdef void place_nodes() noexcept nogil:
-    """Gauss-Legendre nodes and weights on (0, 1), by Newton's method on the polynomial."""
-    cdef double x, previous, current, slope = 1.0
-    cdef int i, k, _
-    for i in range(NODES):
-        x = cos(M_PI * (i + 0.75) / (NODES + 0.5))
-        for _ in range(8):
-            previous, current = 1.0, x
-            for k in range(2, NODES + 1):
-                previous, current = current, ((2 * k - 1) * x * current - (k - 1) * previous) / k
-            slope = (x * current - previous) * NODES / (x * x - 1.0)
-            x -= current / slope
-        NODE[i] = 0.5 * (1.0 + x)
-        NODE_WEIGHT[i] = 1.0 / ((1.0 - x * x) * slope * slope)
+cdef extern from *:
+    """
+    #define LEAST_EXPANDED_SHAPE 0.05
+    #define GREATEST_EXPANDED_SHAPE 1000.0
+    """
+    # Below the first, the tail that an expansion gives can be so near 1 that the other loses three digits.
+    # Above the second, the derivatives in the shape lose as many.
+    const double LEAST_EXPANDED_SHAPE
+    const double GREATEST_EXPANDED_SHAPE
 
 
-place_nodes()
-
-# Changes in g and its derivatives between z and z + h. g is the sum of a part proportional to
-# a and one proportional to b; the gamma has only the first.
-cdef struct Change:
-    double a, b, slope_a, slope_b, curvature
-
-# log J, its gradient and its Hessian in (z, log a, log b).
-cdef struct LogIntegral:
-    double value
-    double first[3]
-    double second[3][3]
-
-
-cdef inline Change gamma_change(double k, double x, double h) noexcept nogil:
-    cdef double growth = x * expm1_bounded(at_least(at_most(h, 700.0), -700.0))
-    return Change(k * h - growth, 0.0, -growth, 0.0, -growth)
+cdef void scatter(
+    const Integrals* found, const int* rows, Py_ssize_t count, int shapes, bint mirrored, Integrals* out, bint derive
+) noexcept nogil:
+    """Put results back in their rows. The mirror image of a beta has -z, and its shapes exchanged."""
+    cdef double sign = -1.0 if mirrored else 1.0
+    cdef Py_ssize_t i
+    cdef int j
+    for i in range(count):
+        out.value[rows[i]] = found.value[i]
+    for i in range(count if derive else 0):
+        out.z[rows[i]], out.zz[rows[i]] = sign * found.z[i], found.zz[i]
+        for j in range(shapes):
+            out.c[j][rows[i]], out.zc[j][rows[i]] = found.c[j ^ mirrored][i], sign * found.zc[j ^ mirrored][i]
+        for j in range(2 * shapes - 1):
+            out.cc[j][rows[i]] = found.cc[2 - j if mirrored else j][i]
 
 
-cdef inline Change beta_change(double a, double b, double side, double near, double h) noexcept nogil:
-    """`near` is the smaller of F and S at the start; `side` is 1 if it is F and -1 if it is S."""
-    cdef double growth = near * expm1_bounded(at_least(at_most(side * h, 700.0), -700.0))
-    cdef double log_far = -vlog1p(growth), log_near = side * h + log_far
-    cdef double gain = (1.0 - near) * growth / (1.0 + growth)
-    return Change(
-        a * select(side > 0.0, log_near, log_far), b * select(side > 0.0, log_far, log_near),
-        -a * side * gain, -b * side * gain, -(a + b) * gain * (1.0 - 2.0 * near - gain),
-    )
+cdef void expand_tails(
+    double a, double b, Input z, Integrals* out, Output direction, Py_ssize_t n, bint derive
+) noexcept nogil:
+    """Gather the rows on each side of a point in the body, and expand. Rows that are left have direction 0."""
+    cdef double x[BLOCK]
+    cdef double gathered[PITCH]
+    cdef int rows[2][PITCH]
+    cdef Py_ssize_t[2] counts = [0, 0]
+    # The gamma's series is the cheaper, and runs until the upper tail is down to a few per cent.
+    cdef double split = log((a + 1.0) / (b + 1.0) if b > 0.0 else (a + 1.0 + 1.5 * sqrt(a)) / a), worst
+    cdef Integrals found
+    cdef Py_ssize_t count, padded, i
+    cdef int upper
+    for i in range(n if b > 0.0 else 0):
+        x[i] = logistic(select(z[i] > split, -z[i], z[i]))
+    for i in range(0 if b > 0.0 else n):
+        x[i] = a * vexp(z[i])
+    for i in range(n):
+        direction[i] = select(z[i] > split, 1.0, -1.0)
+    for i in range(n):
+        rows[0][i - counts[1]] = rows[1][counts[1]] = <int>i
+        counts[1] += z[i] > split
+    counts[0] = n - counts[1]
+    for upper in range(2):
+        count = counts[upper]
+        if count == 0:
+            continue
+        padded, worst = (count + LANES - 1) & ~(<Py_ssize_t>LANES - 1), INFINITY if upper and b == 0.0 else 0.0
+        for i in range(count):
+            gathered[i] = x[rows[upper][i]]
+            worst = at_most(worst, gathered[i]) if upper and b == 0.0 else at_least(worst, gathered[i])
+        fill(gathered + count, gathered[0], LANES)
+        if upper and b == 0.0:
+            upper_fraction(a, gathered, worst, &found, padded, derive)
+        elif not lower_series(b if upper else a, a if upper else b, gathered, worst, &found, padded, derive):
+            for i in range(count):
+                direction[rows[upper][i]] = 0.0
+            continue
+        scatter(&found, rows[upper], count, 1 + (b > 0.0), upper and b > 0.0, out, derive)
 
 
-cdef inline double panel_width(double slope, double curvature, double distance, bint receding) noexcept nogil:
-    """The widest panel on which 16 nodes are exact; `distance` is how far off g starts to bend."""
-    cdef double width = select(receding, 2.0 + 3.0 * distance, 2.0 + 0.5 * distance)
-    return at_most(at_most(width, 16.0 / fabs(slope)), 4.0 / sqrt(curvature))
+cdef void integrate_tails(
+    double a, double b, Input z, Input density, Input slope, Integrals* out, Output direction, Py_ssize_t n, bint derive
+) noexcept nogil:
+    """The rows that have no direction yet, by quadrature of their smaller tail."""
+    cdef LogIntegral integral
+    cdef double last = NAN, way = 0.0
+    cdef Py_ssize_t i
+    cdef int j, k
+    memset(&integral, 0, sizeof(integral))
+    for i in range(n):
+        if direction[i] != 0.0:
+            continue
+        if z[i] != last:  # Ties and padding reuse the last integral.
+            last, way = z[i], select(slope[i] < 0.0, 1.0, -1.0)
+            integral = integrate_tail(a, b, z[i], way, derive)
+            if density[i] + integral.value > -0.3:  # With a small shape the mode is far from the median.
+                way = -way
+                integral = integrate_tail(a, b, z[i], way, derive)
+        direction[i], out.value[i], out.z[i], out.zz[i] = way, integral.value, integral.first[0], integral.second[0][0]
+        for k in range(2):
+            out.c[k][i], out.zc[k][i] = integral.first[k + 1], integral.second[0][k + 1]
+            for j in range(k + 1):
+                out.cc[j + k][i] = integral.second[j + 1][k + 1]
 
 
-cdef LogIntegral integrate_tail(double a, double b, double z, double direction, bint derive) noexcept nogil:
-    """Integrate from z towards the sign of `direction`. b = 0 selects the gamma."""
-    cdef double terms[6][NODES]  # The five changes, then the integrand times its weight.
-    cdef double weighted[NODES]
-    cdef double sums[5]
-    cdef double products[3][3]
-    cdef int[3] variable = [2, 0, 1]
-    cdef double total = 0.0, log_size = log(a + b), side = 1.0, near, slope, width, h
-    cdef Change start = Change(0.0, 0.0, 0.0, 0.0, 0.0), change
-    cdef LogIntegral result
-    cdef int i, j, _
-    memset(&result, 0, sizeof(result))
-    memset(sums, 0, sizeof(sums))
-    memset(products, 0, sizeof(products))
-    for _ in range(600):
-        if b == 0.0:
-            near = vexp(z + log_size)
-            slope = a - near
-            width = direction * panel_width(slope, near, at_least(-z - log_size, 0.0), direction < 0.0)
-            for i in range(NODES):
-                change = gamma_change(a, near, width * NODE[i])
-                store_change(terms, i, start, change)
-            change = gamma_change(a, near, width)
-        else:
-            side = select(z > 0.0, -1.0, 1.0)
-            near = vexp(-fabs(z))
-            near /= 1.0 + near
-            slope = select(z > 0.0, a * near - b * (1.0 - near), a * (1.0 - near) - b * near)
-            h = at_least(fabs(z) - at_least(log_size, 0.0), 0.0)
-            width = direction * panel_width(slope, (a + b) * near * (1.0 - near), h, direction * z > 0.0)
-            for i in range(NODES):
-                change = beta_change(a, b, side, near, width * NODE[i])
-                store_change(terms, i, start, change)
-            change = beta_change(a, b, side, near, width)
-        h = fabs(width)
-        for i in range(NODES):
-            terms[5][i] = vexp(terms[0][i] + terms[1][i]) * h
-        total += dot(terms[5], NODE_WEIGHT, NODES)
-        if derive:
-            for i in range(NODES):
-                terms[5][i] *= NODE_WEIGHT[i]
-            for j in range(5):
-                sums[j] += dot(terms[5], terms[j], NODES)
-            for j in range(3):
-                for i in range(NODES):
-                    weighted[i] = terms[5][i] * terms[variable[j]][i]
-                for i in range(j + 1):
-                    products[i][j] += dot(weighted, terms[variable[i]], NODES)
-        z += width
-        start = Change(
-            start.a + change.a, start.b + change.b, start.slope_a + change.slope_a,
-            start.slope_b + change.slope_b, start.curvature + change.curvature,
-        )
-        if not start.a + start.b > -39.0:  # What is left is below the last bit of the total.
-            break
-    result.value = log(total)
-    for j in range(3):
-        result.first[j] = sums[variable[j]] / total
-        for i in range(j + 1):
-            result.second[i][j] = products[i][j] / total - result.first[i] * result.first[j]
-    result.second[0][0] += sums[4] / total
-    result.second[0][1] += (sums[2] - sums[3]) / total
-    result.second[0][2] += sums[3] / total
-    result.second[1][1] += result.first[1]
-    result.second[2][2] += result.first[2]
-    return result
+cdef void tail_to_logit(
+    int shapes, Input density, const Integrals* tail, Input direction, Tape* t, Output g, Py_ssize_t n, bint derive
+) noexcept nogil:
+    """Turn the tape of a log density into that of the logit of its distribution function.
 
-
-cdef inline void store_change(double[6][NODES] terms, int i, Change start, Change change) noexcept nogil:
-    terms[0][i] = start.a + change.a
-    terms[1][i] = start.b + change.b
-    terms[2][i] = (start.slope_a + change.slope_a) + (start.slope_b + change.slope_b)
-    terms[3][i] = start.slope_b + change.slope_b
-    terms[4][i] = start.curvature + change.curvature
+    With l the log of the integrated tail and o = log(1 - exp l): y = +-(o - l) and g = -log J - o.
+    """
+    cdef double odds[BLOCK]
+    cdef double slopes[3][BLOCK]  # Of l, in z and the shapes.
+    cdef double rest, bend, second
+    cdef Py_ssize_t i
+    cdef int j, k
+    for i in range(n):
+        t.scratch[0][i] = density[i] + tail.value[i]
+        t.scratch[1][i] = -expm1_bounded(at_least(t.scratch[0][i], -NEGLIGIBLE_LOG))
+        odds[i] = exp_bounded(at_least(t.scratch[0][i], -NEGLIGIBLE_LOG))
+    for i in range(n):
+        rest = log_bounded(t.scratch[1][i])
+        t.y[i] = direction[i] * (rest - t.scratch[0][i])
+        t.scratch[2][i] = -tail.value[i] - rest
+        g[i] += t.scratch[2][i]
+    if not derive:
+        return
+    for i in range(n):
+        odds[i] = select(t.scratch[0][i] > -NEGLIGIBLE_LOG, odds[i] / t.scratch[1][i], 0.0)
+        slopes[0][i] = t.g_z[i] + tail.z[i]
+        t.f_z[i] = vexp(t.scratch[2][i])
+        t.g_z[i] = odds[i] * slopes[0][i] - tail.z[i]
+        bend = odds[i] * (1.0 + odds[i]) * slopes[0][i]
+        t.g_zz[i] = odds[i] * (t.g_zz[i] + tail.zz[i]) + bend * slopes[0][i] - tail.zz[i]
+    for k in range(shapes):
+        for i in range(n):
+            slopes[k + 1][i] = t.g_c[k][i] + tail.c[k][i]
+            t.f_c[k][i] = -direction[i] * (1.0 + odds[i]) * slopes[k + 1][i]
+            t.g_c[k][i] = odds[i] * slopes[k + 1][i] - tail.c[k][i]
+            bend = odds[i] * (1.0 + odds[i]) * slopes[k + 1][i]
+            t.g_zc[k][i] = odds[i] * (t.g_zc[k][i] + tail.zc[k][i]) + bend * slopes[0][i] - tail.zc[k][i]
+        for j in range(k + 1):
+            for i in range(n):
+                second = t.g_cc[j + k][i] + tail.cc[j + k][i]
+                bend = odds[i] * (1.0 + odds[i]) * slopes[j + 1][i] * slopes[k + 1][i]
+                t.f_cc[j + k][i] = -direction[i] * ((1.0 + odds[i]) * second + bend)
+                t.g_cc[j + k][i] = odds[i] * second + bend - tail.cc[j + k][i]
 
 
 cdef void incomplete(int shapes, const double* c, Input z, Tape* t, Output g, Py_ssize_t n, bint derive) noexcept nogil:
-    """y = logit of the gamma (one shape) or beta (two) distribution function.
-
-    With l the log of the smaller tail and o = log(1 - exp l): y = +-(o - l) and g = -log J - o.
-    """
+    """y = logit of the gamma (one shape) or beta (two) distribution function."""
     cdef double a = vexp(c[0]), b = vexp(c[1]) if shapes == 2 else 0.0
     cdef double density[BLOCK]
-    cdef double slopes[3]
-    cdef double direction, log_tail, odds, log_rest, bend, product
-    cdef LogIntegral integral
-    cdef Py_ssize_t i
-    cdef int j, k
+    cdef double direction[BLOCK]
+    cdef Integrals tail
+    n &= ~(<Py_ssize_t>LANES - 1)
     fill(density, 0.0, n)
+    fill(direction, 0.0, n)
     if shapes == 2:
         beta_density(c, z, t, density, n)
     else:
         gamma_density(c[0], z, t, density, n)
-    for i in range(n):
-        if i == 0 or z[i] != z[i - 1]:  # Ties and padding reuse the last integral.
-            direction = select(t.g_z[i] < 0.0, 1.0, -1.0)
-            integral = integrate_tail(a, b, z[i], direction, derive)
-            if density[i] + integral.value > -0.3:  # With a small shape the mode is far from the median.
-                direction = -direction
-                integral = integrate_tail(a, b, z[i], direction, derive)
-        log_tail = density[i] + integral.value
-        odds = 1.0 / expm1(-log_tail)
-        log_rest = -log1p(odds)
-        t.y[i] = direction * (log_rest - log_tail)
-        g[i] -= integral.value + log_rest
-        if not derive:
-            continue
-        bend = odds * (1.0 + odds)
-        slopes[0] = t.g_z[i] + integral.first[0]
-        t.f_z[i] = exp(-integral.value - log_rest)
-        t.g_z[i] = odds * slopes[0] - integral.first[0]
-        t.g_zz[i] = odds * (t.g_zz[i] + integral.second[0][0]) + bend * slopes[0] * slopes[0] - integral.second[0][0]
-        for k in range(1, shapes + 1):
-            slopes[k] = t.g_c[k - 1][i] + integral.first[k]
-            t.f_c[k - 1][i] = -direction * (1.0 + odds) * slopes[k]
-            t.g_c[k - 1][i] = odds * slopes[k] - integral.first[k]
-            t.g_zc[k - 1][i] = (
-                odds * (t.g_zc[k - 1][i] + integral.second[0][k]) + bend * slopes[0] * slopes[k] - integral.second[0][k]
-            )
-            for j in range(1, k + 1):
-                log_tail = t.g_cc[j + k - 2][i] + integral.second[j][k]
-                product = bend * slopes[j] * slopes[k]
-                t.f_cc[j + k - 2][i] = -direction * ((1.0 + odds) * log_tail + product)
-                t.g_cc[j + k - 2][i] = odds * log_tail + product - integral.second[j][k]
+    if min(a, b if shapes == 2 else a) >= LEAST_EXPANDED_SHAPE and max(a, b) <= GREATEST_EXPANDED_SHAPE:
+        expand_tails(a, b, z, &tail, direction, n, derive)
+    if dot(direction, direction, n) < n:
+        integrate_tails(a, b, z, density, t.g_z, &tail, direction, n, derive)
+    tail_to_logit(shapes, density, &tail, direction, t, g, n, derive)

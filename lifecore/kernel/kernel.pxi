@@ -1,7 +1,7 @@
 # The whole kernel. Each _kernel_*.pyx includes it and is compiled for one instruction set.
 
 from cpython.pycapsule cimport PyCapsule_New
-from libc.math cimport INFINITY, M_LN2, M_PI, M_SQRT1_2, copysign, cos, erfc, exp, expm1, fabs, log, log1p, sqrt
+from libc.math cimport INFINITY, M_LN2, M_PI, NAN, cbrt, copysign, cos, exp, expm1, fabs, log, log1p, sqrt
 from libc.string cimport memcpy, memset
 
 from lifecore.codes cimport Function, Op
@@ -18,6 +18,9 @@ include "series.pxi"
 include "support.pxi"
 include "densities.pxi"
 include "fused.pxi"
+include "normal.pxi"
+include "quadrature.pxi"
+include "expansions.pxi"
 include "incomplete.pxi"
 include "passes.pxi"
 include "duals.pxi"

@@ -75,7 +75,7 @@ cdef void apply_stage(
     elif op == Op.LINEAR_HAZARD:
         linear_hazard(z, t, g, n)
     elif op == Op.NORMAL:
-        normal(z, t, g, n)
+        normal(z, t, g, n, derive)
     elif op == Op.GAMMA or op == Op.BETA:
         incomplete(1 if op == Op.GAMMA else 2, c, z, t, g, n, derive)
     elif op == Op.POISSON:

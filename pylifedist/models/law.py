@@ -107,6 +107,8 @@ class Law(ABC):
         """The x at which CDF or SF is q."""
         q = as_floats("q", q)
         inside = (q > 0) & (q < 1)
+        if inside.all():
+            return self.apply(function, q, inverse=True)[()]
         values = self.apply(function, np.where(inside, q, 0.5), inverse=True)
         ends = (self.start, np.inf) if function == Function.CDF else (np.inf, self.start)
         return np.select([inside, q == 0, q == 1], [values, *ends], np.nan)[()]

@@ -1,0 +1,71 @@
+# The normal distribution function as a logit, and its inverse.
+
+# (x + 4) (hazard - x) in powers of (x - 4) / (x + 4), for x >= 0: mpmath.chebyfit with 28 terms, good to 6e-17.
+cdef double[28] HAZARD_EXCESS = [
+    1.8048571559157687, -1.1822045015192797, 0.40195670380623516, 0.06751792792283014,
+    -0.13822449147914684, 0.0337036676512472, 0.0316565274896319, -0.020800454273858873,
+    -0.004488589888986743, 0.00796141079607631, -0.00037358598026898405, -0.0024857901680142395,
+    0.0005948560376954562, 0.0006654877420034621, -0.0002892919343453747, -0.0001503099414745899,
+    0.00010488780723204895, 2.5559015582861455e-05, -3.170894333965478e-05, -1.4060247434863265e-06,
+    8.114491573713766e-06, -1.1708386948108753e-06, -1.6907513438144842e-06, 5.856091601311411e-07,
+    2.5575598560518874e-07, -1.4360935380845031e-07, -2.0720960346813525e-08, 1.6032788795386732e-08,
+]
+# z / (t w) in powers of w = sqrt(2 / (2 + |t|)), where t = logit Phi(z): least squares, good to 4e-5.
+cdef double[12] QUANTILE_GUESS = [
+    1.000030254, -0.01129499827, -0.4488372378, -0.5954060942, 24.63150448, -168.4376416,
+    599.9196177, -1275.031447, 1651.148806, -1273.649136, 538.0198129, -95.91934864,
+]
+
+
+cdef inline double polynomial(const double* c, int terms, double x) noexcept nogil:
+    """Four terms at a time, for a short dependency chain. `terms` is a constant, so that the loop unrolls."""
+    cdef double square = x * x, total = 0.0
+    cdef int k
+    for k in range(terms - 4, -1, -4):
+        total = total * (square * square) + ((c[k] + x * c[k + 1]) + square * (c[k + 2] + x * c[k + 3]))
+    return total
+
+
+cdef void normal(Input z, Tape* t, Output g, Py_ssize_t n, bint derive) noexcept nogil:
+    """y = logit Phi(z), through the hazard of the smaller tail, which is |z| + excess."""
+    cdef double size, inverse, excess, hazard, ratio
+    cdef Py_ssize_t i
+    for i in range(n):
+        inverse = 1.0 / (fabs(z[i]) + 4.0)
+        t.scratch[0][i] = inverse * polynomial(HAZARD_EXCESS, 28, 1.0 - 8.0 * inverse)
+    for i in range(n):
+        t.y[i] = 0.5 * z[i] * z[i] + LOG_ROOT_TWO_PI
+        t.scratch[1][i] = exp_bounded(-at_most(t.y[i], NEGLIGIBLE_LOG))
+    for i in range(n):
+        hazard = fabs(z[i]) + t.scratch[0][i]
+        t.f_z[i] = hazard / (1.0 - t.scratch[1][i] / hazard)
+        t.scratch[2][i] = hazard - t.scratch[1][i]
+    for i in range(n):
+        t.y[i] = copysign(t.y[i] + log_bounded(t.scratch[2][i]), z[i])
+        g[i] += log_bounded(t.f_z[i])
+    if derive:
+        for i in range(n):
+            size, excess = fabs(z[i]), t.scratch[0][i]
+            hazard = size + excess
+            ratio = t.scratch[1][i] * hazard / t.scratch[2][i]
+            t.g_z[i] = copysign(1.0, z[i]) * (excess - ratio)
+            t.g_zz[i] = hazard * excess - 1.0 + ratio * (size + ratio)
+
+
+cdef void invert_normal(Output y, Tape* t, Py_ssize_t n) noexcept nogil:
+    """Replace each logit by its z: a guess, and one step whose error is the fourth power of the guess's."""
+    cdef double z[BLOCK]
+    cdef double ignored[BLOCK]
+    cdef double w, step, bend
+    cdef Py_ssize_t i
+    for i in range(n):
+        y[i] = at_least(at_most(y[i], 1e300), -1e300)
+        w = sqrt(2.0 / (2.0 + fabs(y[i])))
+        z[i], ignored[i] = y[i] * w * polynomial(QUANTILE_GUESS, 12, w), 0.0
+    normal(z, t, ignored, n, True)
+    for i in range(n):
+        step = (y[i] - t.y[i]) / t.f_z[i]
+        w = step * t.g_z[i]
+        # g_zz is a difference of terms near 1, and far out, where it is about -g_z^2, only rounding is left of it.
+        bend = select(fabs(z[i]) < 1e4, step * step * t.g_zz[i], -w * w)
+        y[i] = z[i] + step * (1.0 - 0.5 * w + (2.0 * w * w - bend) / 6.0)
