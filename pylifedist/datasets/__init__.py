@@ -1,4 +1,4 @@
-"""The seven data sets of the source papers.
+"""The seven data sets of the source papers, and two tables with covariates.
 
 Examples
 --------
@@ -9,13 +9,17 @@ Examples
 from __future__ import annotations
 
 from importlib.resources import files
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from pylifedist.arguments import check_choice
 from pylifedist.data.sample import Sample
 
-__all__ = ["describe", "load", "names"]
+if TYPE_CHECKING:
+    import pandas as pd
+
+__all__ = ["describe", "load", "names", "table"]
 
 _DESCRIPTIONS = {
     "aarset": "Lifetimes of 50 devices. From Aarset (1987).",
@@ -30,6 +34,12 @@ _DESCRIPTIONS = {
     "yarn": "Times to failure of 100 yarns under 2.3% strain. From Quesenberry and Kent (1982), as printed in the "
     "EGEDD paper.",
 }
+_TABLES = {
+    "imotor": "Hours to breakdown of the insulation of 40 motors, at four temperatures in degrees Celsius. From Meeker "
+    "and Escobar (1998), as in R's survival package.",
+    "veteran": "Days of survival of 137 patients in a trial of two treatments for lung cancer, with cell type, "
+    "Karnofsky score and age. From Kalbfleisch and Prentice (1980), as in R's survival package.",
+}
 
 
 def names() -> tuple[str, ...]:
@@ -38,9 +48,9 @@ def names() -> tuple[str, ...]:
 
 
 def describe(name: str) -> str:
-    """What a data set holds, and its source."""
-    check_choice("data set", name, _DESCRIPTIONS)
-    return _DESCRIPTIONS[name]
+    """What a data set or a table holds, and its source."""
+    check_choice("data set", name, _DESCRIPTIONS | _TABLES)
+    return (_DESCRIPTIONS | _TABLES)[name]
 
 
 def load(name: str) -> Sample:
@@ -48,3 +58,12 @@ def load(name: str) -> Sample:
     check_choice("data set", name, _DESCRIPTIONS)
     with (files(__name__) / f"{name}.csv").open() as stream:
         return Sample(np.loadtxt(stream, skiprows=1))
+
+
+def table(name: str) -> pd.DataFrame:
+    """The table "imotor" or "veteran", in columns time, event and the covariates."""
+    import pandas as pd
+
+    check_choice("table", name, _TABLES)
+    with (files(__name__) / f"{name}.csv").open() as stream:
+        return pd.read_csv(stream)
