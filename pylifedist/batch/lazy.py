@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -29,14 +29,18 @@ def _in_order(partition: pd.DataFrame, call: Any) -> pd.DataFrame:
     return call(partition.sort_values(_POSITION))
 
 
-def map_groups(function: Any, frame: Any, by: Any, roles: Mapping[str, Any], *arguments: Any) -> Any:
+def map_groups(
+    function: Any, frame: Any, by: Any, roles: Mapping[str, Any], *arguments: Any, extra: Sequence[str] = ()
+) -> Any:
     """Lazily call function(partition, by, roles, *arguments), with each group whole in one partition.
 
-    A shuffle loses the order of rows, and with it the last bits of a sum, so they are numbered first.
+    The partitions keep the columns of `by`, `roles` and `extra`. A shuffle loses the order of rows, and with it
+    the last bits of a sum, so they are numbered first.
     """
     keys = table_keys(by, roles)
-    check_names(frame.columns, [*keys, *roles.values()])
-    needed = frame[list(dict.fromkeys([*keys, *roles.values()]))]
+    names = [*keys, *roles.values(), *extra]
+    check_names(frame.columns, names)
+    needed = frame[list(dict.fromkeys(names))]
 
     def call(partition: pd.DataFrame) -> pd.DataFrame:
         return function(partition, by, roles, *arguments)

@@ -16,7 +16,8 @@ from numpy.typing import NDArray
 
 from lifecore.records import Columns
 from pylifedist.arguments import Floats
-from pylifedist.data.frames import as_frame, group_rows, is_table, key_names
+from pylifedist.data.causes import number_causes
+from pylifedist.data.frames import Groups, as_frame, group_rows, is_table, key_names
 from pylifedist.data.sample import Sample, as_sample, is_censored_data
 
 Offsets = NDArray[np.intp]
@@ -67,12 +68,12 @@ def _upper_ends(time: Floats, event: Any) -> Floats:
 
 def _to_columns(arrays: Mapping[str, Any]) -> Columns:
     time = _floats(arrays["time"])
-    upper, entry, cutoff, weights = (
-        _floats(arrays[name]) if name in arrays else None for name in ("upper", "entry", "cutoff", "weights")
+    upper, entry, cutoff, weights, cause = (
+        _floats(arrays[name]) if name in arrays else None for name in ("upper", "entry", "cutoff", "weights", "cause")
     )
     if upper is None:
         upper = _upper_ends(time, arrays["event"]) if "event" in arrays else time
-    return Columns(time, upper, entry, cutoff, weights)
+    return Columns(time, upper, entry, cutoff, weights, cause, arrays.get("design"))
 
 
 @dataclass(frozen=True)
@@ -126,12 +127,18 @@ def _values(column: pd.Series) -> NDArray[Any]:
     return column.to_numpy()
 
 
+def by_groups(frame: pd.DataFrame, groups: Groups, names: Mapping[str, Any], design: Floats | None = None) -> Ragged:
+    """A sample for each group of a frame's rows. Causes are numbered over the whole frame."""
+    arrays = {role: _values(frame[name]) for role, name in names.items() if role != "cause"}
+    codes = number_causes(frame[names["cause"]], _to_columns(arrays).upper < np.inf)[0] if "cause" in names else None
+    return Ragged(arrays | given(cause=codes, design=design), groups.offsets, groups.order)
+
+
 def _from_table(table: Any, by: Any, names: Mapping[str, Any]) -> tuple[Samples, pd.Index]:
     keys = table_keys(by, names)
     frame = as_frame(table, [*keys, *names.values()])
     groups = group_rows(frame, keys)
-    arrays = {role: _values(frame[name]) for role, name in names.items()}
-    return Ragged(arrays, groups.offsets, groups.order), groups.labels
+    return by_groups(frame, groups, names), groups.labels
 
 
 def table_keys(by: Any, names: Mapping[str, Any]) -> list[Hashable]:
