@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -10,7 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
-from formulaic import ModelSpec
+from formulaic import ModelSpec, SimpleFormula
 from formulaic.errors import FormulaicError
 from formulaic.materializers import PandasMaterializer
 from formulaic.parser.types import Factor as ParsedFactor
@@ -47,7 +48,10 @@ class Encoding:
     """Of the frame's columns that they use."""
     levels: Mapping[str, Sequence[Any]]
     """By the text of each categorical factor."""
+    state: dict[str, Any]
+    """What formulaic's transforms learnt."""
     specs: Mapping[str, ModelSpec]
+    """By target, for the terms that are more than a column of the frame."""
     terms: tuple[Term, ...]
     labels: tuple[str, ...]
     """Of the matrix's columns. Targets that have a term in common share its column."""
@@ -61,14 +65,15 @@ class Encoding:
     def unchecked_matrix(self, covariates: pd.DataFrame) -> Floats:
         """The matrix of conforming rows without gaps, stored by column."""
         matrix = np.empty((len(covariates), len(self.labels)), order="F")
+        columns = {label: k for k, label in enumerate(self.labels)}
+        for label in columns.keys() - {label for spec in self.specs.values() for label in spec.column_names[1:]}:
+            matrix[:, columns[label]] = covariates[label].to_numpy()
         step = _CHUNK_CELLS // max(len(self.labels), 8)
-        for first in range(0, len(covariates) if self.labels else 0, step):
+        for first in range(0, len(covariates) if self.specs else 0, step):
             rows = _for_arithmetic(covariates.iloc[first : first + step], self.formulas)
             for target, spec in self.specs.items():
-                built = _build(target, spec, rows)
-                for term in self.terms:
-                    if term.target == target:
-                        matrix[first : first + step, term.column] = built[term.label].to_numpy()
+                for label, values in list(_build(target, spec, rows).items())[1:]:
+                    matrix[first : first + step, columns[label]] = values.to_numpy()
         return matrix
 
     def matrix(self, covariates: pd.DataFrame) -> Floats:
@@ -88,13 +93,17 @@ class Encoding:
         """The matrix of rows that may hold levels that were never fitted."""
         covariates = self.conform(frame)
         check_complete(covariates)
-        for target, formula in self.formulas.items():
-            for factor in formula.factors.values():
-                if factor.outermost == "C":
-                    rows = _for_arithmetic(covariates, self.formulas)
-                    values = _evaluate(factor, rows, self.specs[target].transform_state)
-                    as_levels(factor.text, _series(values, rows.index), self.levels[factor.text])
+        self.categoricals(covariates)
         return self.matrix(covariates)
+
+    def categoricals(self, covariates: pd.DataFrame) -> dict[str, pd.Series]:
+        """Each row's level of each categorical factor. One that was never fitted is an error."""
+        rows, found = _for_arithmetic(covariates, self.formulas), {}
+        for text, factor in _factors(self.formulas).items():
+            if text in self.levels:
+                values = _series(_evaluate(factor, rows, self.state), rows.index)
+                found[text] = as_levels(text, values, self.levels[text])
+        return found
 
 
 def columns_of(formulas: Mapping[str, Formula]) -> list[str]:
@@ -171,14 +180,18 @@ def _check_clashes(factors: Mapping[str, Factor], columns: Sequence[str]) -> Non
         raise ValueError(f"{name} is used both as a column and as a transform; rename the column")
 
 
-def learn(formulas: Mapping[str, Formula], dtypes: Mapping[str, Any], fetch: Fetch) -> Encoding:
-    """Learn levels and transforms. Only the columns that teach something are fetched."""
-    factors = _factors(formulas)
-    _check_clashes(factors, list(dtypes))
-    state: dict[str, Any] = {}
-    levels: dict[str, list[Any]] = {}
-    widths: dict[str, int] = {}
-    for text, factor in factors.items():
+class _Lessons(NamedTuple):
+    """What the fitted rows say of the factors, by their text."""
+
+    state: dict[str, Any]
+    levels: dict[str, list[Any]]
+    widths: dict[str, int]
+    """Of those that give several columns, as a spline does."""
+
+
+def _study(formulas: Mapping[str, Formula], dtypes: Mapping[str, Any], fetch: Fetch) -> _Lessons:
+    state, levels, widths = lessons = _Lessons({}, {}, {})
+    for text, factor in _factors(formulas).items():
         has_text = any(isinstance(dtypes[name], pd.CategoricalDtype) for name in factor.columns)
         if not (factor.is_trained or factor.outermost == "C" or has_text or "np.where" in factor.functions):
             continue
@@ -192,19 +205,46 @@ def learn(formulas: Mapping[str, Formula], dtypes: Mapping[str, Any], fetch: Fet
             raise ValueError(f"{text} gives text; to use that as a factor, write C({text})")
         if factor.outermost == "offset" and (text in levels or text in widths):
             raise ValueError(f"an offset must be one column of numbers, and {text} is not")
-    specs, terms, labels = {}, [], dict[str, int]()
-    no_rows = _for_arithmetic(pd.DataFrame({name: pd.Series(dtype=kind) for name, kind in dtypes.items()}), formulas)
+    return lessons
+
+
+def _lay_out(
+    target: str, formula: Formula, dtypes: Mapping[str, Any], lessons: _Lessons
+) -> tuple[ModelSpec | None, list[str]]:
+    """What formulaic is to build, and the labels of all the formula's columns.
+
+    A column of numbers that stands in no other term bears on no other's coding, and is quicker copied.
+    """
+    _check_size(formula, lessons.levels, lessons.widths)
+    uses = Counter(factor.expr for term in formula.terms for factor in term.factors)
+    copied = {text for text in formula.factors if text in dtypes and text not in lessons.levels and uses[text] == 1}
+    rest = [term for term in formula.terms if len(term.factors) > 1 or term.factors[0].expr not in copied]
+    spec, built = None, {}
+    if len(rest) > 1:
+        kind = ParsedFactor.Kind.CATEGORICAL
+        encoders = {text: (kind, {"categories": known}) for text, known in lessons.levels.items()}
+        spec = ModelSpec(SimpleFormula(rest), na_action="ignore", transform_state=lessons.state, encoder_state=encoders)
+        no_rows = pd.DataFrame({name: pd.Series(dtype=dtype) for name, dtype in dtypes.items()})
+        spec = _build(target, spec, _for_arithmetic(no_rows, {target: formula})).model_spec
+        built = {part.term: part.columns for part in spec.structure}
+    return spec, [label for term in formula.terms[1:] for label in built.get(term, [term.factors[0].expr])]
+
+
+def learn(formulas: Mapping[str, Formula], dtypes: Mapping[str, Any], fetch: Fetch) -> Encoding:
+    """Learn levels and transforms. Only the columns that teach something are fetched."""
+    factors = _factors(formulas)
+    _check_clashes(factors, list(dtypes))
+    lessons, specs, terms, labels = _study(formulas, dtypes, fetch), {}, [], dict[str, int]()
     for target, formula in formulas.items():
-        _check_size(formula, levels, widths)
-        encoders = {text: (ParsedFactor.Kind.CATEGORICAL, {"categories": known}) for text, known in levels.items()}
-        spec = ModelSpec(formula.terms, na_action="ignore", transform_state=state, encoder_state=encoders)
-        specs[target] = _build(target, spec, no_rows).model_spec
-        for label in specs[target].column_names[1:]:
+        spec, own = _lay_out(target, formula, dtypes, lessons)
+        if spec is not None:
+            specs[target] = spec
+        for label in own:
             is_offset = label in factors and factors[label].outermost == "offset"
             terms.append(Term(target, label, labels.setdefault(label, len(labels)), is_offset))
     if len(terms) > MAX_TERMS:
         raise ValueError(f"the formulas give {len(terms)} terms, and {TOO_MANY}")
-    return Encoding(formulas, dtypes, levels, specs, tuple(terms), tuple(labels))
+    return Encoding(formulas, dtypes, lessons.levels, lessons.state, specs, tuple(terms), tuple(labels))
 
 
 def learn_from(formulas: Mapping[str, Formula], covariates: pd.DataFrame) -> Encoding:

@@ -21,7 +21,7 @@ from scipy import constants
 
 from pylifedist.arguments import check_choice
 
-MAX_TERMS = 1000
+MAX_TERMS = 600
 TOO_MANY = f"a model can have at most {MAX_TERMS} terms"
 _BOLTZMANN = constants.k / constants.e  # In electronvolts per kelvin.
 

@@ -40,6 +40,7 @@ def encode(text, frame=FRAME):
         "g:x + g:C(flag)",
         "(x + k + g)**2 - x:k",
         "g / x",
+        "x + g + k + flag + x:g",
         "C(g, Treatment('c')) + C(k, contr.sum)",
         "C(g, contr.treatment(base='b')) + C(k, levels=[2, 1, 0])",
         "log(x) + np.sqrt(x) + I(1000 / (x + 273.15)) + {x ** 2}",
