@@ -18,6 +18,7 @@ _HOMES = {
     "Family": "distributions.family",
     "Fit": "api.fit",
     "FitWarning": "fitting.verdict",
+    "Regression": "api.regression",
     "Sample": "data.sample",
     "catalogue": "named.expression",
     "compare": "api.compare",
@@ -28,6 +29,8 @@ _HOMES = {
     "load": "api.storage",
     "lr_test": "inference.likelihood_ratio",
     "read_sample": "files.reader",
+    "regress": "api.regression",
+    "regress_many": "api.regression",
     "reproduce": "papers.reproduction",
     "simulate": "api.simulation",
     "write_report": "output.report",
@@ -45,6 +48,9 @@ if TYPE_CHECKING:
     from pylifedist.api.fit import Fit as Fit
     from pylifedist.api.fit import fit as fit
     from pylifedist.api.many import fit_many as fit_many
+    from pylifedist.api.regression import Regression as Regression
+    from pylifedist.api.regression import regress as regress
+    from pylifedist.api.regression import regress_many as regress_many
     from pylifedist.api.simulation import simulate as simulate
     from pylifedist.api.storage import load as load
     from pylifedist.data.sample import Sample as Sample

@@ -3,14 +3,22 @@
 from __future__ import annotations
 
 import os
+from typing import Any
 
 from pylifedist.api.fit import Fit
-from pylifedist.output.document import read_document
+from pylifedist.output.document import Content, read_document
 from pylifedist.output.storage import restore_fit
 
 
-def load(path: str | os.PathLike[str]) -> Fit:
-    """Restore a fit that `Fit.save` wrote. The file holds no code, and none is run.
+def _regression(content: Content) -> Any:
+    from pylifedist.api.regression import Regression  # formulaic is slow to import.
+    from pylifedist.output.regression_storage import restore
+
+    return restore(content, Regression)
+
+
+def load(path: str | os.PathLike[str]) -> Any:
+    """Restore the Fit or Regression whose `save` wrote a file. The file holds no code, and none is run.
 
     Examples
     --------
@@ -18,4 +26,4 @@ def load(path: str | os.PathLike[str]) -> Fit:
     >>> ld.load("yarn.json").family.name
     'harris(weibull)'
     """
-    return read_document(path, {"fit": lambda content: Fit.of(restore_fit(content))})
+    return read_document(path, {"fit": lambda content: Fit.of(restore_fit(content)), "regression": _regression})
