@@ -6,6 +6,7 @@ import argparse
 
 from pylifedist.cli.input_flags import add_input
 from pylifedist.cli.model_flags import add_assignments, add_model, add_search, add_workers
+from pylifedist.cli.regression_flags import add_regression
 from pylifedist.version import __version__
 
 _EPILOG = """examples:
@@ -49,6 +50,13 @@ def build_parser() -> argparse.ArgumentParser:
     fit.add_argument("--level", type=float, default=0.95, help="of the intervals; default: 0.95")
     fit.add_argument("--save", metavar="PATH", help="write the fit as JSON for pylifedist.load")
     add_input(fit)
+
+    regress = add(
+        "regress", "fit one family with covariates", "trial.csv -f weibull --ph 'age + C(arm)'",
+        "motors.csv -f lognormal --aft 'arrhenius(temp)' --use temp=130 --report motors.html",
+    )  # fmt: skip
+    add_regression(regress)
+    add_input(regress)
 
     batch = add(
         "batch", "fit a family to each group of a long table", "fleet.csv -f weibull --by model -o fits.parquet"
