@@ -3,7 +3,7 @@
 
 arguments <- commandArgs(TRUE)
 path <- function(name) file.path(arguments[2], name)
-times <- as.matrix(read.table(path("times")))
+times <- do.call(rbind, lapply(strsplit(readLines(path("times")), " "), as.numeric))
 extra <- as.matrix(read.table(path("extra")))
 here <- dirname(sub("--file=", "", grep("--file=", commandArgs(), value = TRUE)))
 
@@ -22,6 +22,23 @@ peers <- list(
       y <- cbind(log(times[i, ]), extra[i, ])
       fit <- survival::survreg.fit(ones, y, NULL, NULL, NULL, control, law)
       fit$loglik[2] - sum(y[, 1] * y[, 2])
+    }
+  },
+  # For regressions, `extra` has a row for each observation: its event code, and then its covariates.
+  survreg_formula = function() {
+    frame <- data.frame(time = times[1, ], event = extra[, 1], extra[, -1], row.names = NULL)
+    formula <- reformulate(names(frame)[-(1:2)], quote(survival::Surv(time, event)))
+    function(i) survival::survreg(formula, frame)$loglik[2]
+  },
+  survreg_groups = function() {
+    control <- survival::survreg.control()
+    law <- survival::survreg.distributions$extreme
+    rows <- split(seq_len(nrow(extra)), rep(seq_len(nrow(times)), each = ncol(times)))
+    x <- lapply(rows, function(own) cbind(1, extra[own, -1]))
+    y <- lapply(seq_along(rows), function(i) cbind(log(unname(times[i, ])), extra[rows[[i]], 1]))
+    function(i) {
+      fit <- survival::survreg.fit(x[[i]], y[[i]], NULL, NULL, NULL, control, law)
+      fit$loglik[2] - sum(y[[i]][, 1] * y[[i]][, 2])
     }
   },
   bbmle_egedd = function() with_bbmle(function(la, ll, lb, lt, lc, ld, x) {
