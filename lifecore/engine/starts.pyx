@@ -3,6 +3,7 @@ from libc.math cimport INFINITY, asinh, exp, expm1, floor, isfinite, log, log1p
 from lifecore.codes cimport Function, Role
 from lifecore.engine.branches cimport find_shares, invert_branch
 from lifecore.engine.evaluator cimport Evaluator, load_constants
+from lifecore.engine.least_squares cimport Residuals, regress_log_times
 from lifecore.engine.linalg cimport inner, largest
 from lifecore.engine.model cimport MAX_BRANCHES, Links, Model, Parameter, confine, rescale_time, to_working
 from lifecore.engine.rows cimport LOG_ZERO, Frame, Table, is_irregular
@@ -198,6 +199,7 @@ cdef void place_start(Evaluator* e, const double* unit_point, int index, double*
     cdef double tail = 0.16  # The share of failures more than a standard deviation to one side.
     cdef double drawn = 0.0, threshold
     cdef int onset = model.onset
+    cdef Residuals left
     cdef Anchors anchors
     cdef Py_ssize_t i
     anchors.z[0], anchors.z[1] = -frame.spread, frame.spread
@@ -214,6 +216,9 @@ cdef void place_start(Evaluator* e, const double* unit_point, int index, double*
         parameter = &model.parameters[model.owner[i]]
         share_of_range = (0.5 if parameter.in_baseline else middle) + width * (unit_point[i] - 0.5)
         w[i] = confine(model, frame, i, parameter.low + share_of_range * (parameter.high - parameter.low))
+    if model.program.coefficients and regress_log_times(e, w, &left):
+        for i in range(2):
+            anchors.z[i] = left.mean + anchors.z[i] * left.spread / frame.spread
     if onset >= 0:  # Match the law of the time past the threshold, with the threshold out of the way.
         drawn, w[onset] = w[onset], -200.0
         threshold = frame.first - log1p(min(frame.spread, 1.0) * exp(-drawn))
