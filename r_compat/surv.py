@@ -36,6 +36,9 @@ def from_surv(surv: Any, weights: ArrayLike | None = None) -> Sample:
         return Sample(time, status, weights=weights)
     if kind == "counting":
         return Sample(columns[1], status, entry=time, weights=weights)
+    if kind in ("left", "interval"):
+        before = status == (0 if kind == "left" else 2)
+        check_each("a left-censored time", time, ~before | (time > 0), "positive")
     if kind == "left":
         return Sample.from_intervals(np.where(status == 1, time, 0.0), time, weights=weights)
     # The codes are 0 right-censored, 1 exact, 2 left-censored and 3 interval-censored.
