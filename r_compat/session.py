@@ -1,4 +1,4 @@
-"""The embedded R: starting it, calling it, and saying what is missing.
+"""The embedded R: starting it, calling it, and stopping it at Ctrl-C.
 
 Only rpy2's low-level interface is used. It has no converters to set up on each thread, and plain
 vectors are all that need to cross.
@@ -9,66 +9,76 @@ from __future__ import annotations
 import atexit
 import importlib
 import os
-import re
-import shutil
 import signal
-import subprocess
+import sys
 import threading
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager, redirect_stdout, suppress
 from functools import cache
+from types import FrameType
 from typing import Any
 
 import numpy as np
 
 from pylifedist.arguments import Floats
+from r_compat.installation import package_error, r_version, rpy2_error
+from r_compat.syntax import definitions
+
+Function = Callable[..., Floats]
+Tick = Callable[[], object]
 
 _LOCK = threading.RLock()  # R is single-threaded.
-
-
-class RUnavailableError(ImportError):
-    """R, rpy2 or an R package is missing; the text has the command that installs it."""
+# An error comes back as its text, and an interrupt as NULL.
+_GUARD = "function(f, ...) tryCatch(f(...), error = conditionMessage, interrupt = function(condition) NULL)"
 
 
 class RError(RuntimeError):
     """R raised an error; the text is R's."""
 
 
-def _r_version() -> tuple[int, ...]:
-    home = os.environ.get("R_HOME")
-    program = shutil.which("R", path=os.path.join(home, "bin") if home else None)
-    banner = subprocess.run([program, "--version"], capture_output=True, text=True).stdout if program else ""
-    if match := re.search(r"version (\d+)\.(\d+)", banner):
-        return tuple(map(int, match.groups()))
-    where = f"in R_HOME, {home}" if home else "on the PATH"
-    raise RUnavailableError(
-        f"R is not {where}; on Debian, install it with: sudo apt-get install r-base-dev r-cran-bbmle"
-    )
+def _is_main_thread() -> bool:
+    return threading.current_thread() is threading.main_thread()
+
+
+@contextmanager
+def _printing_to_stderr() -> Iterator[None]:
+    """A user's .Rprofile can print as R starts and ends, also from child processes, into what must be only JSON."""
+    with ExitStack() as stack:
+        with suppress(AttributeError, OSError, ValueError):  # A program without a console has nothing to protect.
+            sys.stdout.flush()
+            stack.callback(os.close, saved := os.dup(1))
+            stack.callback(os.dup2, saved, 1)
+            os.dup2(2, 1)
+        stack.enter_context(redirect_stdout(sys.stderr))
+        yield
 
 
 @cache
 def _interface() -> Any:
-    version = _r_version()
-    command = f"pip install --upgrade 'pylifedist[{'r' if version >= (4, 5) else 'r-legacy'}]'"
+    version = r_version()
     handler, libraries = signal.getsignal(signal.SIGINT), os.environ.get("LD_LIBRARY_PATH")
     try:
-        rinterface = importlib.import_module("rpy2.rinterface")
-        rinterface.initr()
+        with _printing_to_stderr():
+            rinterface = importlib.import_module("rpy2.rinterface")
+            is_ours = rinterface.initr() is not None  # R may be running already, and may even be the host.
     except Exception as error:  # An rpy2 that does not suit this R fails with whatever cffi raises.
-        absent = isinstance(error, ModuleNotFoundError)
-        problem = "is not installed" if absent else f"does not work with R {version[0]}.{version[1]} ({error})"
-        raise RUnavailableError(f"rpy2 {problem}; install the version for this R with: {command}") from error
+        raise rpy2_error(version, error) from error
     finally:
-        if handler is not None and threading.current_thread() is threading.main_thread():
+        if handler is not None and _is_main_thread():
             signal.signal(signal.SIGINT, handler)  # Starting R replaces it.
         # rpy2 exports R's library path, from which a child Python would load the system's libpython.
         if libraries is None:
             os.environ.pop("LD_LIBRARY_PATH", None)
         else:
             os.environ["LD_LIBRARY_PATH"] = libraries
-    os.register_at_fork(before=_LOCK.acquire, after_in_parent=_LOCK.release, after_in_child=_LOCK.release)
-    # A forked child that ended R on its way out would delete the parent's temporary directory.
-    os.register_at_fork(after_in_child=lambda: atexit.unregister(rinterface.endr))
+    end = rinterface.endr
+    if is_ours:
+        atexit.unregister(end)
+        atexit.register(end := _printing_to_stderr()(end), 0)
+    if hasattr(os, "register_at_fork"):
+        os.register_at_fork(before=_LOCK.acquire, after_in_parent=_LOCK.release, after_in_child=_LOCK.release)
+        # A forked child that ended R on its way out would delete the parent's temporary directory.
+        os.register_at_fork(after_in_child=lambda: atexit.unregister(end))
     return rinterface
 
 
@@ -79,34 +89,93 @@ def running() -> Iterator[Any]:
         yield _interface()
 
 
+@contextmanager
+def _watched(tick: Tick) -> Iterator[None]:
+    """Let Ctrl-C stop R, and send what R prints to standard error.
+
+    Python runs a signal handler only in one of rpy2's callbacks, where an exception can be lost. So the exception
+    is kept until R has returned, and R is interrupted through the callback that rpy2 has for the purpose.
+    """
+    from rpy2.rinterface_lib import callbacks
+
+    handler, raised = signal.getsignal(signal.SIGINT), list[BaseException]()
+
+    def on_signal(number: int, frame: FrameType | None) -> None:
+        try:
+            handler(number, frame)  # type: ignore[misc, operator]
+        except BaseException as error:
+            raised.append(error)
+
+    def on_events() -> None:
+        if raised and not interrupted.is_set():
+            interrupted.set()  # Only once, or R would be interrupted again as it handles the first.
+            raise KeyboardInterrupt
+        tick()
+
+    interrupted = threading.Event()
+    with ExitStack() as stack:
+        stack.enter_context(callbacks.replace_in_module(callbacks, "processevents", on_events))
+        stack.enter_context(callbacks.replace_in_module(callbacks, "consolewrite_print", _print_to_stderr))
+        if callable(handler) and _is_main_thread():
+            signal.signal(signal.SIGINT, on_signal)
+            stack.callback(signal.signal, signal.SIGINT, handler)
+        try:
+            yield
+        finally:
+            stack.close()
+            if raised:
+                raise raised[0] from None
+
+
+def _print_to_stderr(text: str) -> None:
+    print(text, end="", file=sys.stderr)
+
+
 def _to_r(rinterface: Any, value: Any) -> Any:
+    if isinstance(value, rinterface.Sexp):
+        return value
     if isinstance(value, str):
         return rinterface.StrSexpVector([value])
     if isinstance(value, Mapping):
         return rinterface.baseenv["list"](**{name: _to_r(rinterface, item) for name, item in value.items()})
-    return rinterface.FloatSexpVector(np.ravel(value).astype(float).tolist())
+    numbers = np.asarray(value, dtype=float).ravel("F")
+    return rinterface.FloatSexpVector.from_memoryview(numbers.data) if numbers.size else rinterface.FloatSexpVector([])
 
 
-def call(code: str, *arguments: Any, package: str = "base") -> Floats:
-    """Call the R function that `code` ends with, in a scope of its own, and return its numbers.
-
-    The arguments are numbers, text and mappings of them. They go as values, never as code.
-    """
+@cache
+def _library() -> tuple[Any, Any]:
+    """The guard, and a function that evaluates code among the package's R functions."""
+    evaluator = "function(code, ...) eval(parse(text = code), new.env(parent = parent.env(environment())))(...)"
     with running() as rinterface:
-        if not rinterface.baseenv["requireNamespace"](package, quietly=True)[0]:
-            raise RUnavailableError(
-                f"the R package {package} is missing; install it with: sudo apt-get install r-cran-{package.lower()}, "
-                f"or: Rscript -e 'install.packages(\"{package}\")'"
-            )
-        guarded = rinterface.evalr(
-            "function(.code, ...) tryCatch("
-            "as.numeric(eval(parse(text = .code), new.env(parent = baseenv()))(...)),"
-            "error = conditionMessage, interrupt = function(condition) NULL)",
-            envir=rinterface.baseenv,
-        )
-        result = guarded(*(_to_r(rinterface, argument) for argument in (code, *arguments)))
+        scope = rinterface.baseenv["new.env"](parent=rinterface.baseenv)
+        code = "\n".join([*definitions().values(), evaluator])
+        return rinterface.evalr(_GUARD, envir=scope), rinterface.evalr(code, envir=scope)
+
+
+def _apply(function: Any, arguments: tuple[Any, ...], tick: Tick) -> Any:
+    with running() as rinterface, _watched(tick):
+        result = _library()[0](function, *(_to_r(rinterface, argument) for argument in arguments))
         if result is rinterface.NULL:
             raise KeyboardInterrupt
         if isinstance(result, rinterface.StrSexpVector):
             raise RError(result[0])
-        return np.array(list(result), dtype=float)
+        return result
+
+
+def make_function(code: str, *arguments: Any, package: str = "base", tick: Tick = lambda: None) -> Function:
+    """Call the R function in `code`, which returns another, and give that one as a function that returns numbers.
+
+    The code sees the functions in the folder R. Arguments of both functions are numbers, text and mappings of
+    them, and go as values, never as code. `tick` is called often while R is busy.
+    """
+    with running():
+        evaluate = _library()[1]
+        if not _apply(evaluate, ("function(name) requireNamespace(name, quietly = TRUE)", package), tick)[0]:
+            raise package_error(package)
+        made = _apply(evaluate, (code, *arguments), tick)
+
+    def function(*values: Any) -> Floats:
+        with running():
+            return np.array(list(_apply(made, values, tick)), dtype=float)
+
+    return function

@@ -18,7 +18,7 @@ recycled <- function(first, parameters, valid, linked, compute) {
 }
 
 density_of <- function(log) function(family, x) {
-  value <- logpdf(law_at(family, x))
+  value <- law_at(family, x)$logpdf
   if (log) value else exp(value)
 }
 
@@ -27,8 +27,17 @@ hazard_of <- function(log) function(family, x) {
   if (log) value else exp(value)
 }
 
+last_logH <- function(family, n) {
+  # H stops growing if some lives never end.
+  far <- suppressWarnings(family(rep(1e50, n))$logH)
+  ifelse(is.finite(far) & far == suppressWarnings(family(rep(1e100, n))$logH), far, Inf)
+}
+
 probability_of <- function(lower.tail, log.p) function(family, x) {
-  value <- (if (lower.tail) logcdf else logsf)(law_at(family, x))
+  g <- law_at(family, x)
+  before_threshold <- g$logH < -1e50 & g$logh == -Inf
+  whole <- law(where(x == Inf, last_logH(family, length(x)), where(before_threshold, -Inf, g$logH)))
+  value <- if (lower.tail) whole$logcdf else whole$logsf
   if (log.p) value else exp(value)
 }
 
@@ -38,6 +47,7 @@ quantile_of <- function(lower.tail, log.p) function(family, p) {
   bad <- lp > 0 | (!log.p & p < 0)
   lminus <- log(-pmin(lp, 0))
   goal <- if (lower.tail) logminuslog(log1mexp(lminus), pmin(lp, 0)) else lminus
+  goal[goal == -Inf] <- -1e50 # Which finds a threshold.
   low <- rep(-746, length(p))
   high <- rep(710, length(p))
   for (step in 1:64) {

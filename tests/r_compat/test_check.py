@@ -1,5 +1,6 @@
 """The embedded R."""
 
+import json
 import os
 import sys
 from concurrent.futures import ThreadPoolExecutor
@@ -48,7 +49,7 @@ def test_r_confirms_ridges_and_overflowing_estimates(family, data):
 
 
 def test_rs_likelihood_for_every_family_and_kind_of_row():
-    for name in laws.EVERY_KIND:
+    for name in laws.EVERY_KIND + laws.STACKS:
         dist = laws.random_member(name, np.random.default_rng(2), decades=0.2)
         fit = quiet_fit(name, every_kind_of_row(dist), fixed=dist.params)
         check = r_compat.crosscheck(fit)
@@ -61,6 +62,36 @@ def test_censoring_truncation_weights_and_fixed_parameters():
     check = r_compat.crosscheck(ld.fit("harris(weibull)", sample, fixed={"c": 2, "phi": 1.5}), starts=3)
     assert check.verdict == "agrees"
     assert check.table.loc["c", "r_own_starts"] == pytest.approx(2)
+
+
+@pytest.mark.parametrize(
+    ("family", "values"),
+    [
+        ("cure(weibull)", [2, 4, 0.4]),
+        ("promotion(lognormal)", [1, 0.5, 0.3]),
+        ("threshold(weibull)", [2.5, 4, 1e4]),
+        ("signed_gompertz", [2e-6, -1e-6]),
+        ("mixture(lognormal, lognormal)", [4, 0.1, 4.4, 0.07, 0.4]),
+    ],
+)
+def test_cures_thresholds_and_mixtures_on_any_scale(family, values):
+    dist = ld.family(family)(*values)
+    lives, end = dist.rvs(200, 0), dist.ppf(0.98 * dist.cdf(np.inf))
+    check = r_compat.crosscheck(quiet_fit(family, np.minimum(lives, end), lives < end), starts=4)
+    assert check.agrees, check
+    np.testing.assert_allclose(check.table["r_from_ours"], check.table["pylifedist"], rtol=1e-3)
+
+
+@pytest.mark.parametrize(
+    "family", ["competing(weibull, weibull, exponential)", "cure(competing(weibull, gamma, lomax))"]
+)
+def test_known_and_unknown_causes(family):
+    lives = ld.families.weibull([[3], [1.5], [0.7]], 5).rvs((3, 150), 0)
+    first, cause = lives.min(0), [None if k % 5 == 0 else "abc"[part] for k, part in enumerate(lives.argmin(0))]
+    fit = quiet_fit(family, ld.Sample(np.minimum(first, 4), first < 4, cause=cause))
+    check = r_compat.crosscheck(fit, starts=1)
+    assert check.agrees, check
+    assert check.table.loc["loglik", "r_at_ours"] == pytest.approx(fit.loglik, rel=1e-9)
 
 
 def test_r_gives_no_standard_errors_for_an_unidentified_model():
@@ -101,6 +132,8 @@ def test_the_command(capsys, tmp_path):
             "Surv(c(1, NA, 3, 4), c(1, 2, NA, 6), type = 'interval2')",
             ld.Sample.from_intervals([1, 0, 3, 4], [1, 2, np.inf, 6]),
         ),
+        ("Surv(c(0, 2), c(0, 1), type = 'left')", "left-censored time must be positive, got 0.0 at position 0"),
+        ("Surv(c(1, NA), c(2, 0), type = 'interval2')", "left-censored time must be positive, got 0.0 at position 1"),
         ("Surv(c(5, 8), c(1, NA))", "status must be known, got nan at position 1"),
         ("Surv(c(5, 8, 9), factor(c('none', 'a', 'b')))", "several kinds of event"),
     ],
@@ -117,9 +150,9 @@ def test_surv_objects(surv, expected):
 
 def test_errors_carry_rs_message_and_text_goes_as_a_value():
     with pytest.raises(r_compat.RError, match=r'"\); quit\(\) #'):
-        session.call("function(text) stop(text)", '"); quit() #')
+        session.make_function("function(text) stop(text)", '"); quit() #')
     with pytest.raises(r_compat.RUnavailableError, match="apt-get install r-cran-absent"):
-        session.call("function() 1", package="absent")
+        session.make_function("function() sqrt", package="absent")
 
 
 def test_threads_take_turns():
@@ -135,11 +168,11 @@ import r_compat
 from r_compat import session
 assert "rpy2" not in sys.modules
 signal.signal(signal.SIGINT, print)
-session.call("function() 1")
+exists = session.make_function("function() function() dir.exists(tempdir())")
 if os.fork() == 0:
     sys.exit()
 os.wait()
-print(signal.getsignal(signal.SIGINT) is print, session.call("function() dir.exists(tempdir())")[0])
+print(signal.getsignal(signal.SIGINT) is print, exists()[0])
 """)
     assert done.stdout == "True 1.0\n", done.stderr
 
@@ -166,3 +199,35 @@ def test_starting_r_leaves_the_library_path_for_child_processes_alone():
     code = "import os, pylifedist as ld, r_compat\nr_compat.crosscheck(ld.fit('exponential', [1, 2]), 1)\n"
     done = python(f"{code}print(os.environ['LD_LIBRARY_PATH'])", env={**os.environ, "LD_LIBRARY_PATH": "/nowhere"})
     assert done.stdout == "/nowhere\n", done.stderr
+
+
+def test_ctrl_c_stops_r_every_time_and_leaves_it_usable():
+    done = python(
+        """
+import os, signal, threading
+from r_compat import session
+signal.signal(signal.SIGINT, signal.default_int_handler)
+spin = session.make_function("function() function(n) { while (n > 0) n <- n - 1; n }")
+for attempt in range(20):
+    try:
+        threading.Timer(0.02, os.kill, (os.getpid(), signal.SIGINT)).start()
+        spin(float("inf"))
+    except KeyboardInterrupt:
+        assert spin(5000) == 0
+print(signal.getsignal(signal.SIGINT) is signal.default_int_handler)
+""",
+        timeout=120,
+    )
+    assert (done.stdout, done.stderr.strip()) == ("True\n", "")
+
+
+def test_a_profile_that_prints_does_not_spoil_json(tmp_path):
+    (tmp_path / "profile.R").write_text("""
+cat("hello\\n"); system("echo shell")
+setHook(packageEvent("bbmle", "onLoad"), function(...) cat("loaded\\n"))
+.Last <- function() cat("goodbye\\n")
+""")
+    code = "from pylifedist.cli import main; main('crosscheck yarn -f exponential --starts 1 --json'.split())"
+    done = python(code, env={**os.environ, "R_PROFILE_USER": str(tmp_path / "profile.R")})
+    assert json.loads(done.stdout)["verdict"] == "agrees"
+    assert {"hello", "shell", "loaded", "goodbye"} <= set(done.stderr.split())

@@ -1,5 +1,6 @@
 """The R code that we write, run by Rscript with no Python."""
 
+import re
 import zlib
 
 import numpy as np
@@ -18,14 +19,14 @@ def numbers(text):
 def test_every_familys_functions_agree_with_mpmath(tmp_path):
     need_r()
     code, expected = [], []
-    for name in laws.EVERY_KIND:
+    for name in laws.EVERY_KIND + laws.STACKS:
         dist = laws.random_member(name, np.random.default_rng(zlib.crc32(name.encode())), decades=0.5)
         x = np.r_[dist.ppf([1e-30, 0.2]), dist.isf([0.3, 1e-30])]
-        x = x[(x > 1e-200) & (x < 1e200)]
+        x = x[(x > 1e-200 + 1.001 * dist.ppf(0)) & (x < 1e200)]
         exact = [laws.law(name, point, dist.params.values()) for point in x]
         logs = np.array([[float(law.logpdf), float(law.logcdf), float(law.logsf)] for law in exact]).T
         expected += [*logs.ravel(), *(logs[0] - logs[2]), *np.log(x), *np.log(x)]
-        r, values = name.replace("(", "_").replace(")", ""), ", ".join(f"{n} = {v!r}" for n, v in dist.params.items())
+        r, values = re.sub(r"\W+", "_", name.rstrip(")")), ", ".join(f"{n} = {v!r}" for n, v in dist.params.items())
         code.append(
             f"""local({{{r_compat.source(name)}
             x <- {r_vector(x)}
@@ -79,3 +80,16 @@ def test_an_exported_script_repeats_the_fit_and_keeps_text_as_text(tmp_path):
     assert printed.count(f"{fit.loglik:.6f}") == 3
     row = next(line for line in printed.splitlines() if line.startswith("shape"))
     assert float(row.split()[-1]) == pytest.approx(fit.se["shape"], rel=1e-4)
+
+
+def test_the_ends_of_laws_with_a_threshold_or_a_cured_share(tmp_path):
+    need_r()
+    code = r_compat.source("harris(cure(threshold(lognormal)))") + r_compat.source("signed_gompertz")
+    code += """
+    at <- function(f, x, ...) f(x, meanlog = 0, sdlog = 1, threshold = 2, cured = 0.25, phi = 1, c = 3, ...)
+    cat(at(dharris_cure_threshold_lognormal, c(0, 1, 2, Inf)), at(pharris_cure_threshold_lognormal, 1, log.p = TRUE),
+        at(pharris_cure_threshold_lognormal, c(0, 3, Inf)), at(qharris_cure_threshold_lognormal, c(0, 0.375, 0.8)),
+        psigned_gompertz(Inf, a = 1, b = c(-2, 0, 1)), hsigned_gompertz(0, a = 3, b = -2))
+    """
+    expected = [0, 0, 0, 0, -np.inf, 0, 0.375, 0.75, 2, 3, np.inf, -np.expm1(-0.5), 1, 1, 3]
+    np.testing.assert_allclose(numbers(rscript(code, tmp_path)), expected, rtol=1e-6)
