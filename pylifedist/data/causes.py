@@ -15,20 +15,24 @@ def number_causes(cause: ArrayLike, failed: NDArray[np.bool_]) -> tuple[Floats |
     """Each failure's position among the sorted labels, or NaN, and those labels. None if no cause is known."""
     import pandas as pd
 
-    labels = np.array(np.ma.filled(cause.astype(object), np.nan) if np.ma.isMaskedArray(cause) else cause, object)
+    labels: Any = cause
+    if not isinstance(getattr(cause, "dtype", None), pd.CategoricalDtype):
+        labels = np.array(np.ma.filled(cause.astype(object), np.nan) if np.ma.isMaskedArray(cause) else cause, object)
     if labels.shape != failed.shape:
         raise ValueError(f"cause must have one label for each of the {len(failed)} times, got shape {labels.shape}")
-    labels[~failed | pd.isna(labels)] = None
-    labels[labels == ""] = None
     seen, distinct = pd.factorize(labels)
-    found = [label.item() if isinstance(label, np.generic) else label for label in distinct]
+    seen[~failed] = -1
+    used = [k for k in np.flatnonzero(np.bincount(seen + 1)[1:]) if distinct[k] != ""]
+    found = [distinct[k].item() if isinstance(distinct[k], np.generic) else distinct[k] for k in used]
     if not found:
         return None, ()
     try:
         order = sorted(range(len(found)), key=found.__getitem__)
     except TypeError:
         raise ValueError(f"the labels in cause must be of one kind, so that they sort; got {found!r:.80}") from None
-    codes = np.append(np.argsort(order), np.nan)[seen]
+    numbers = np.full(len(distinct) + 1, np.nan)
+    numbers[used] = np.argsort(order)
+    codes = numbers[seen]
     codes.flags.writeable = False
     return codes, tuple(found[k] for k in order)
 

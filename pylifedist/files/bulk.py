@@ -60,7 +60,8 @@ def _parse(body: bytes, delimiter: str, decimal: str, columns: list[int], text: 
 
 def _text_type(column: Column) -> Any:
     """Few distinct cells are quickest as categories, and many as objects."""
-    return "category" if 10 * len(column.seen) < column.seen.total() else object
+    days = column.kind == "date" and not any(":" in cell for cell in column.seen)
+    return "category" if days or 2 * len(column.seen) < column.seen.total() else object
 
 
 def _stripped(values: pd.Series) -> pd.Series:

@@ -35,9 +35,8 @@ _IN_WORDS = {
 
 def count_codes(column: Column) -> Counter[str]:
     """The rows that have each code. The missing ones count under ""."""
-    places, found = column.distinct
     counts: Counter[str] = Counter()
-    for cell, count in zip([None, *found], np.bincount(places + 1).tolist(), strict=False):
+    for cell, count in zip(column.distinct[1], column.repeats, strict=True):
         counts[cells.code_of(cell)] += count
     return +counts
 

@@ -52,6 +52,13 @@ class Column:
         places, found = pd.factorize(self.values)
         return places, [*found.tolist(), None]
 
+    @cached_property
+    def repeats(self) -> list[int]:
+        """How many rows have each of the distinct cells."""
+        places, found = self.distinct
+        counts = np.bincount(places if places.min() >= 0 else places % len(found), minlength=len(found))
+        return counts.tolist()
+
     def each(self, read: Callable[[Any], Any], dtype: DTypeLike) -> NDArray[Any]:
         """`read` of every row's cell."""
         places, found = self.distinct
@@ -62,10 +69,8 @@ class Column:
         """The cells that are not missing, with their counts. If they are very varied, a spread of them."""
         spread = self.values.iloc[:: max(len(self.values) // _LOOK, 1)].dropna().tolist()
         counts = Counter(spread)
-        if 2 * len(counts) <= _LOOK:
-            places, found = self.distinct
-            if len(found) <= 5 * _LOOK:
-                counts = Counter(dict(zip(found[:-1], np.bincount(places + 1)[1:].tolist(), strict=True)))
+        if 2 * len(counts) <= _LOOK and len(self.distinct[1]) <= 5 * _LOOK:
+            counts = Counter(dict(zip(self.distinct[1], self.repeats, strict=True)))
         return Counter({cell: count for cell, count in counts.items() if not cells.is_missing(cell)})
 
     @cached_property
@@ -89,7 +94,7 @@ class Column:
             return "empty" if self.missing.all() else "number"
         counts: Counter[Kind] = Counter()
         open_ends = 0
-        for cell, count in self.seen.items():
+        for cell, count in self.seen.most_common(_LOOK // 5):
             kind = _kind_of(cell)
             if kind == "text" and vocabulary.is_open_end(cells.code_of(cell)):
                 open_ends += count

@@ -5,6 +5,8 @@ from __future__ import annotations
 import codecs
 import re
 
+import numpy as np
+
 from pylifedist.files.options import Options
 
 _MARKS = [
@@ -40,18 +42,25 @@ def _decode(data: bytes, encoding: str | None, options: Options) -> str:
     return data.decode("cp1252", errors="backslashreplace")
 
 
+def _with_line_feeds(data: bytes) -> bytes:
+    codes = np.frombuffer(data, np.uint8)
+    if not data.endswith(b"\r") and (codes[np.flatnonzero(codes == ord("\r")) + 1] == ord("\n")).all():
+        return data.replace(b"\r", b"")  # Several times quicker than replacing each pair.
+    return re.sub(rb"(?<!\r)\r++\n", b"\n", data).replace(b"\r", b"\n")
+
+
 def as_utf8(data: bytes, options: Options) -> bytes:
     """The text with no byte-order mark, and with a line feed alone at the end of each line."""
     encoding = options.encoding or next((name for mark, name in _MARKS if data.startswith(mark)), None)
     head = data[:4096]
     if encoding is None and 4 * head.count(0) > len(head):
         encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
-    if encoding or not data.isascii():
+    if encoding == "utf-8":
+        data = data.removeprefix(codecs.BOM_UTF8)
+    if encoding not in (None, "utf-8") or not data.isascii():
         data = _decode(data, encoding, options).lstrip("\ufeff").encode(errors="backslashreplace")
     if b"\0" in data:
         line = data.count(b"\n", 0, data.index(b"\0")) + 1
         raise ValueError(f"the file is not text, a workbook or Parquet: line {line} holds a NUL character")
     data = data.rstrip(b"\x1a")
-    if b"\r" in data:
-        data = data.replace(b"\r\n", b"\n")
-    return re.sub(rb"(?<!\r)\r++\n", b"\n", data).replace(b"\r", b"\n") if b"\r" in data else data
+    return _with_line_feeds(data) if b"\r" in data else data

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import unicodedata
 from typing import Any
 
@@ -13,6 +14,7 @@ from pylifedist.files import cells
 from pylifedist.files.column import Column
 from pylifedist.files.options import Options
 from pylifedist.files.values import Values
+from pylifedist.files.vocabulary import marks_unfailed
 
 
 def _look(cell: Any) -> Any:
@@ -34,16 +36,16 @@ def read_labels(column: Column, options: Options) -> pd.Series:
     return pd.Series(spelt[places], dtype=object)
 
 
-def read_causes(column: Column) -> NDArray[np.object_]:
-    """Failure modes, None where there is none. Those that differ only in case or spacing are one."""
-    first: dict[str, Any] = {"": None}
-
-    def label(cell: Any) -> Any:
-        code = cells.code_of(cell)
-        return first.setdefault(code, int(code) if numbered and code else str(cell).strip())
-
-    numbered = all(code.isdecimal() for code in column.codes)
-    return column.each(label, object)
+def read_causes(column: Column) -> pd.Categorical:
+    """Failure modes. Those that differ only in case or spacing are one, and numbers sort as numbers."""
+    codes = {cell: cells.code_of(cell) for cell in column.distinct[1]}
+    numbered = all(re.fullmatch(r"0|[1-9][0-9]*", code) for code in codes.values() if code and not marks_unfailed(code))
+    labels: dict[str, Any] = {}
+    for cell, code in codes.items():
+        if code and not marks_unfailed(code):
+            labels.setdefault(code, int(code) if numbered else str(cell).strip())
+    places = {code: place for place, code in enumerate(labels)}
+    return pd.Categorical.from_codes(column.each(lambda c: places.get(codes[c], -1), np.intp), list(labels.values()))
 
 
 def read_covariate(values: Values, column: Column) -> NDArray[Any]:

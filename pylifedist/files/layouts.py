@@ -61,6 +61,16 @@ def _at_times(time: Floats, outcomes: Outcomes) -> Lives:
     return Lives(np.where(left, 0.0, time) if left.any() else time, np.where(outcomes == RIGHT, np.inf, time))
 
 
+def _doubt_modes(values: Values, outcomes: Outcomes) -> None:
+    column = values.roles["cause"]
+    clash = column.each(lambda cell: marks_unfailed(cells.code_of(cell)), bool) & (outcomes == FAILED)
+    if clash.any():
+        row = int(clash.argmax())
+        values.options.doubts.append(
+            f"{values.table.where(row)} was read as a failure, though column {column.label} says {column.cell(row)!r}"
+        )
+
+
 def _from_times(values: Values) -> Lives:
     column = values.roles["time"]
     if column.kind == "range":
@@ -71,11 +81,13 @@ def _from_times(values: Values) -> Lives:
     )
     if found := _outcomes(values):
         said, source = found
-        if _status_role(values):
+        if _status_role(values) and marks.any():
             clash = (said == FAILED) & (marks > 0) | (said == RIGHT) & (marks < 0) | (said == LEFT) & (marks > 0)
             values.fault(clash, column, f"is not what column {source.label} says of it")
         values.fault(said == INTERVAL, source, "needs two columns, for the ends of the interval")
         outcomes = np.where(marks != 0, outcomes, said)
+        if "cause" in values.roles and _status_role(values):
+            _doubt_modes(values, outcomes)
     unread = np.isnan(time)
     if unread.any():
         survivors_only = unread.sum() > 1 and np.array_equal(unread, outcomes == RIGHT)

@@ -136,7 +136,7 @@ class Reading:
     """Where each row stands in the file. Its name is "line" or "row"."""
     columns: dict[str, Floats]
     """lower, upper, and any of entry, cutoff and weights."""
-    causes: NDArray[np.object_] | None
+    causes: pd.Categorical | None
     keys: pd.DataFrame
     """The labels of the groups."""
     covariates: pd.DataFrame
@@ -169,10 +169,11 @@ def _censor_zeros(columns: dict[str, Floats], below: float, options: Options) ->
 
 
 def _check_times(reading: Reading) -> None:
-    times = np.minimum(reading.columns["lower"], reading.columns["upper"])
-    if (wrong := (times < 0) | (times == np.inf)).any():
+    lower, upper = reading.columns["lower"], reading.columns["upper"]
+    if (wrong := (lower < 0) | (upper < 0) | (lower == np.inf)).any():
         row = int(wrong.argmax())
-        raise ValueError(f"{reading.where(row)}: a time must be finite and not negative, got {times[row]:g}")
+        time = min(lower[row], upper[row])
+        raise ValueError(f"{reading.where(row)}: a time must be finite and not negative, got {time:g}")
 
 
 def _whole(covariate: NDArray[Any]) -> NDArray[Any]:

@@ -16,7 +16,8 @@ from pylifedist.files.table import Row, Table, counts_rows, find_table
 from pylifedist.files.vocabulary import tags_of
 
 _ONE_COLUMN = "\0"  # A delimiter that no text holds.
-HEAD_BYTES = 20_000
+_HEAD_LINES = 300
+HEAD_BYTES = 50_000
 """A longer file has its delimiter and header found from its head, and its rows parsed in bulk."""
 
 
@@ -91,10 +92,10 @@ def _sniff(text: str, options: Options) -> str:
         if line.strip(" \t,;") and not line.startswith("# ")
     ]
     first = next((k for k, line in enumerate(lines) if _is_data(line)), min(1, len(lines) - 1))
-    if sum(map(_is_data, lines)) < len(lines) / 2:  # Most cells are text.
+    if 2 * sum(map(_is_data, lines[:_HEAD_LINES])) < len(lines[:_HEAD_LINES]):  # Most cells are text.
         first = min(first, 1)
     heading, body = lines[first - 1] if first > 0 else None, lines[max(first, 0) :]
-    bare = [re.sub(r'"[^"]*"', "0", line) for line in body]
+    bare = [re.sub(r'"[^"]*"', "0", line) if '"' in line else line for line in body]
     if ragged := _header_delimiter(heading or "", bare):
         return ragged
     for delimiter in "\t;|":
@@ -141,10 +142,10 @@ def _read_long(data: bytes, delimiter: str, options: Options) -> Table | None:
     """None unless it is a plain table, whose rows pandas can parse."""
     trial = replace(options)
     try:
-        head = _table(data[: data.rfind(b"\n", 0, HEAD_BYTES) + 1].decode(), delimiter, trial)
+        head = _table(b"\n".join(data[:HEAD_BYTES].split(b"\n", _HEAD_LINES)[:-1]).decode(), delimiter, trial)
     except ValueError:  # The cut may be to blame. If not, reading the whole raises it again.
         return None
-    if len(head.lines) < 20 or not head.lines.is_unique or options.layout == "list":
+    if len(head.lines) < 10 or not head.lines.is_unique or options.layout == "list":
         return None
     start = 0
     for _ in range(head.lines[0] - 1):
