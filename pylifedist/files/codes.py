@@ -83,7 +83,7 @@ def _choices(column: Column, codes: Collection[str], usual: Meanings) -> dict[st
         if len(rest) > 1 and not all(code.isdigit() for code in rest):
             choice["censored_code"] = _spelt(column, rest)
         if failures and len(codes) <= _LISTED:
-            answers[f"only {_listing(column, failures)} means failure" if rest else "they all mean failure"] = choice
+            answers[f"the failures are coded {_listing(column, failures)}"] = choice
 
     if all(map(cells.is_number, codes)):
         numbers = sorted(set(codes) - {"0"}, reverse=True)
@@ -143,9 +143,11 @@ def _apply(column: Column, meanings: Mapping[str, Outcome]) -> Outcomes:
 def _blank_remedy(column: Column, meanings: Meanings, options: Options) -> str:
     """Where every filled cell says the same, the blank ones probably say the opposite."""
     said = set(meanings.values())
+    if Outcome.FAILED not in said and said:
+        return f"Pass {options.spell(failure_code='')} if units with no code failed at the time given"
     if said == {Outcome.FAILED}:
         return f"Pass {options.spell(censored_code='')} if units with no code had not failed"
-    return f"Pass {options.spell(failure_code='')} if units with no code had failed" if said == {Outcome.RIGHT} else ""
+    return ""
 
 
 def read_status(values: Values, role: str, implied: Meanings | None = None) -> Outcomes:

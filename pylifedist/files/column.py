@@ -167,6 +167,11 @@ class Column:
             return False
         return bool(self.codes) and all(code in vocabulary.ANSWERS or code == "f" for code in self.codes)
 
+    @property
+    def is_binary(self) -> bool:
+        """Whether it is a flag, or is coded 1 and 2."""
+        return self.is_flag or (self.is_whole and self.filled.max() == 2 and self.filled.min() == 1)
+
     @cached_property
     def counts_rows(self) -> bool:
         """Whether it goes up by one from row to row."""
@@ -176,4 +181,6 @@ class Column:
     @property
     def is_serial(self) -> bool:
         """Whether it only tells the rows apart."""
-        return "serial" in self.tags or (self.counts_rows and not self.tags & {"time", "life", "clock"})
+        return ("serial" in self.tags and self.is_whole) or (
+            self.counts_rows and not self.tags & {"time", "life", "clock"}
+        )

@@ -171,7 +171,13 @@ def _from_dates(values: Values) -> Lives:
             values.fault(spans.running & (said == FAILED), end, "is no date of failure", remedy)
         outcomes = np.where(spans.running, RIGHT, said)
     else:
-        values.options.notes.append(f"read every unit with an end in column {end.label} as a failure")
+        assumed = f"every unit with an end in column {end.label} was read as a failure"
+        values.options.notes.append(assumed)
+        last = int((spans.ends == np.fmax.reduce(spans.ends)).sum())
+        if last > 2 and not spans.running.any() and "failure" not in end.tags:
+            values.options.doubts.append(
+                f"{assumed}, though {last} end on the last date; if they still ran, add a status"
+            )
     return replace(_at_times(spans.lives, outcomes), entry=spans.entry)
 
 

@@ -20,6 +20,7 @@ _ORDERS = {"dmy": "the day comes first", "mdy": "the month comes first", "ymd": 
 @dataclass(frozen=True)
 class Spans:
     lives: Floats
+    ends: Floats
     running: Mask
     """The rows with no end."""
     entry: Floats | None
@@ -63,8 +64,13 @@ def read_spans(values: Values) -> Spans:
     def moments(column: Column) -> Floats:
         return column.seconds(order) if dated else values.marked(column)[0]
 
-    began, ended = moments(start), moments(end)
+    began, ended = moments(start).copy(), moments(end).copy()
     running = np.isnan(ended)
+    for role, days in (("start_time", began), ("end_time", ended)):
+        if role in roles:
+            clock = roles[role].seconds()
+            values.fault(np.isnan(clock) & ~np.isnan(days), roles[role], "is not a time of day")
+            days += np.nan_to_num(clock)
     if running.any():
         running &= end.each(lambda cell: is_open_end(cells.code_of(cell)), bool)
     values.fault(np.isnan(began), start, complaint)
@@ -90,7 +96,7 @@ def read_spans(values: Values) -> Spans:
         values.fault(np.isnan(entry) & ~np.isnan(began), roles["entry"], complaint)
     if dated:
         options.notes.append(f"lives are in {values.unit}")
-    return Spans((ended - began) / size, running, entry)
+    return Spans((ended - began) / size, ended, running, entry)
 
 
 def _read_as_of(values: Values, order: str) -> float:

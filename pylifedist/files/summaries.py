@@ -103,6 +103,7 @@ def _unlabelled_chance(table: Table) -> tuple[float, str]:
     """How likely a real unit would be to look as much like a total or a mean as the last row does, and which."""
     last, best = len(table.lines) - 1, (1.0, "")
     blanks = names = 0
+    totals = 1.0
     for column in table.columns:
         if cells.is_missing(column.cell(last)):
             blanks += not column.missing[:last].any()
@@ -110,6 +111,8 @@ def _unlabelled_chance(table: Table) -> tuple[float, str]:
             found = _coincidences(column)
             if not found and not np.isnan(column.amounts[last]):
                 return 1.0, ""
+            if "sum" in found:  # Each column that adds up is further evidence.
+                found["sum"] = totals = totals * found["sum"]
             best = min([best, *((chance, f"the {name} of column {column.label}") for name, chance in found.items())])
         elif column.kind == "date" or _is_level(column, last) or outcome_of(cells.code_of(column.cell(last))):
             return 1.0, ""

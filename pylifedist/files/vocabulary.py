@@ -19,7 +19,7 @@ _FAILED = r"(?:fail|fails|failed|failures?|events?|deaths?|died|dead|cracked|bro
 _CENSORED = r"(?:(?:right )?(?:cens|censor|censored|censoring|censorings)|suspended|suspensions?)"
 _LEFT_WORKING = r"(?:surviv(?:ors|ed|ing)|unfailed|not failed|withdrawn|withdrawals|lost|removed|removals|run ?outs?)"
 _CLOCK = (
-    r"(?:[a-z]*times?|hours?|hrs?|h|days?|weeks?|months?|years|yrs|minutes|seconds|secs|[a-z]*cycles|km|"
+    r"(?:[a-z]*times?|hours?|hrs?|h|days?|weeks?|months?|years|yrs|minutes|seconds|secs|[a-z]*cycles?|km|"
     r"kilomet(?:re|er)s|miles|mileage|distance|odometer|duration|tenure|[a-z]*zeit|[a-z]*dauer|duree|tiempo|"
     r"[a-z]*stunden|heures|horas)"
 )
@@ -58,8 +58,8 @@ _TAGS = {
     "survivors": rf"(?:{_NUMBER_OF} |units )?(?:{_CENSORED}|{_LEFT_WORKING})(?: count| qty| units)?|c",
     "tally": rf"{_NUMBER_OF} .+|.+ (?:count|qty|units)|units .+",
     "cumulative": _any_word("cum|cumul|cumulative"),
-    "failure times": rf"{_FAILED}(?: {_CLOCK}| ages?| data)?|(?:{_CLOCK}|age) (?:to|at|of) {_FAILED}|f|ttf",
-    "censored times": rf"(?:{_CENSORED}|{_LEFT_WORKING}|(?:still )?running)(?: {_CLOCK}| ages?| data)?|"
+    "failure times": rf"{_FAILED}(?: {_CLOCK}| ages?| data| at| after)?|(?:{_CLOCK}|age) (?:to|at|of) {_FAILED}|f|ttf",
+    "censored times": rf"(?:{_CENSORED}|{_LEFT_WORKING}|(?:still )?running)(?: {_CLOCK}| ages?| data| at| to)?|"
     rf"(?:{_CLOCK}|age) (?:to|at|of) {_CENSORED}|s",
     "inspected": rf"(?:{_NUMBER_OF} |units )?(?:inspected|examined|tested|checked)",
     "at risk": rf"(?:{_NUMBER_OF} |units )?(?:(?:at )?risk|entering|entered|exposed)",
@@ -71,7 +71,7 @@ _TAGS = {
     "start date": _any_word(f"{_START}|in|on|birth|born|sold|sale|purchase[a-z]*|ship[a-z]*|deploy[a-z]*|fitted|"
                             "built|manufactur[a-z]*|diagnos[a-z]*|admi[st][a-z]*|opened|signup|created"),
     "end": _any_word(rf"end[a-z]*|t?stop[a-z]*|finish[a-z]*|to|until|out|off|remov[a-z]*|replace[a-z]*|return[a-z]*|"
-                     "retire[a-z]*|decommission[a-z]*|exit|last|closed|cancel[a-z]*|churn[a-z]*|"
+                     "retire[a-z]*|shutdown|decommission[a-z]*|exit|last|closed|cancel[a-z]*|churn[a-z]*|"
                      f"{_FAILED}|{_CENSORED}"),
     "failure": _any_word(_FAILED),
     "date": _any_word("dates?|dt|datum|timestamp"),
@@ -100,7 +100,7 @@ def words_of(name: str) -> str:
     """A heading as plain words, without its accents, its punctuation or anything in brackets."""
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", re.split(r"[(\[]", name[:200])[0]).replace("#", " no ")
     bare = "".join(c for c in unicodedata.normalize("NFD", tidy(spaced)) if not unicodedata.combining(c))
-    return " ".join(re.split(r"[\W_]+", bare)).strip()
+    return " ".join(re.split(r"[\W_]+|(?<=^n)(?=fail|cens|susp|event|risk|dea)", bare)).strip()
 
 
 @lru_cache(maxsize=4096)
@@ -110,6 +110,8 @@ def tags_of(name: str) -> frozenset[str]:
     tags = {tag for tag, pattern in _PATTERNS.items() if pattern.fullmatch(words)}
     if unit_of(name):
         tags.add("clock")
+    if "clock" in tags:
+        tags.discard("serial")
     if tags & {"time", "life", "weights"}:
         tags -= {"covariate", "serial"}
     return frozenset(tags)
@@ -162,6 +164,7 @@ _TERSE_OUTCOMES = {
     Outcome.LEFT: "left|lc",
     Outcome.INTERVAL: "ic",
 }
+_SIGNS = {"<": "left censored", ">": "right censored", "=": "exact"}
 _LETTERS = {"l": Outcome.LEFT, "r": Outcome.RIGHT, "i": Outcome.INTERVAL, "e": Outcome.FAILED, "f": Outcome.FAILED}
 _PERHAPS_UNFAILED = re.compile(
     r"(?:.* )?(?:suspen[a-z]*|censor[a-z]*|surviv[a-z]*|unfailed|still|running|in service|(?:no|not|without) "
@@ -180,7 +183,7 @@ ANSWERS = {
 @lru_cache(maxsize=4096)
 def outcome_of(code: str, terse: bool = True) -> Outcome:
     """What a code such as "Suspended" says. Without `terse`, only words that can mean nothing else count."""
-    words = words_of(code)
+    words = _SIGNS.get(code) or words_of(code)
     for table in (_PLAIN_OUTCOMES, _TERSE_OUTCOMES)[: 1 + terse]:
         for outcome, pattern in table.items():
             if re.fullmatch(pattern, words):

@@ -61,6 +61,7 @@ def assign_roles(table: Table, options: Options) -> dict[str, Column]:
         cast.give(weights=cast.one_of("weights", counts))
     statuses.find_statuses(cast)
     times.find_times(cast)
+    times.find_times_of_day(cast)
     windows.find_window(cast)
     leftovers.check_leftovers(cast)
     if (options.failure_code or options.censored_code or options.left_code) and not cast.has(*STATUSES, "cause"):

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -26,6 +27,7 @@ class Casting:
         if len(table.columns) > 1 and table.has_header and table.columns[0].name in ("", "Unnamed: 0"):
             taken.add(table.columns[0])  # Row names, from R or pandas.
         self.spare = [column for column in table.columns if column not in taken]
+        self._doubted: set[Column] = set()
 
     def has(self, *roles: str) -> bool:
         return any(role in self.roles for role in roles)
@@ -41,6 +43,15 @@ class Casting:
     def tagged(self, *tags: str, kinds: Sequence[str] | None = None) -> list[Column]:
         """The spare columns whose headings suggest one of `tags`, and whose values are of one of `kinds`."""
         return [c for c in self.spare if c.tags.intersection(tags) and (kinds is None or c.kind in kinds)]
+
+    def query(self, column: Column, problem: str, answers: Mapping[str, Mapping[str, Any]], sure: bool) -> None:
+        """Ask about an unused column or, if the signs are weak, record a doubt: one at most for each column."""
+        answers = {**answers, "it has no bearing": {"ignore": column.key}}
+        if sure:
+            raise self.options.ask(f"column {column.label} {problem}", answers)
+        if column not in self._doubted:
+            self._doubted.add(column)
+            self.options.doubt(f"column {column.label} was not used, but {problem}", answers)
 
     def one_of(self, role: str, found: Sequence[Column]) -> Column:
         """The column for a role that several may claim. One that bears the role's own name wins."""

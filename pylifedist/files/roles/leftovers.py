@@ -6,7 +6,6 @@ that a file with ordinary covariates is read.
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -17,13 +16,6 @@ from pylifedist.files.roles.casting import STATUSES, TALLIES, Casting, never_exc
 from pylifedist.files.vocabulary import words_of
 
 _LOOK = 2000  # Rows that are enough to see how two columns go together.
-
-
-def _raise(cast: Casting, column: Column, problem: str, answers: Mapping[str, Mapping[str, Any]], sure: bool) -> None:
-    answers = {**answers, "it has no bearing": {"ignore": column.key}}
-    if sure:
-        raise cast.options.ask(f"column {column.label} {problem}", answers)
-    cast.options.doubt(f"column {column.label} was not used, but {problem}", answers)
 
 
 def _rows_differ(*columns: Column) -> bool:
@@ -45,27 +37,29 @@ def looks_like_counts(column: Column, *keys: Column) -> bool:
 
 
 def _check_counts(cast: Casting, column: Column) -> None:
-    keys = [c for role, c in cast.roles.items() if role not in ("entry", "cutoff")]
-    keys += [cast.table.locate(name) for name in cast.options.by]
-    answers = {"it says how many units each row stands for": {"weights": column.key}}
+    keys = [key for role, key in cast.roles.items() if role not in ("entry", "cutoff")]
+    keys += map(cast.table.locate, cast.options.by)
+    answers: dict[str, dict[str, Any]] = {"it says how many units each row stands for": {"weights": column.key}}
     if words_of(column.name) in ("weight", "n", "number") and column.kind == "number" and not column.counts_rows:
-        _raise(cast, column, "may be the weights", answers, sure=True)
-    if not column.is_whole or column.is_serial or column.is_flag:
+        cast.query(column, "may be the weights", answers, sure=True)
+    if not column.is_whole or column.is_serial or column.is_flag or column.tags & {"clock", "life", "failure"}:
         return
-    alone = sum(c.kind == "number" and not c.is_serial for c in cast.spare) == 1
+    others = [c for c in cast.spare if c is not column and c.kind == "number" and not c.is_serial]
     if "size" in column.tags and _rows_differ(*keys):
-        _raise(cast, column, "may be the weights", answers, sure=alone)
-    elif (
-        alone
-        and column.filled.min() > 0
-        and looks_like_counts(column, *keys)
-        and not column.tags & {"clock", "life", "failure"}
-    ):
-        time = cast.roles.get("time") or cast.roles.get("lower")
-        grouped = time is not None and never_exceeds(time.amounts[:-1], time.amounts[1:])
-        if grouped or not cast.has(*STATUSES):
-            sure = grouped and not cast.has(*STATUSES) and not cast.chose("time", "lower")
-            _raise(cast, column, "holds small whole numbers beside distinct times", answers, sure)
+        cast.query(column, "may be the weights", answers, sure=not others)
+    if len(others) > 1 or not looks_like_counts(column, *keys):
+        return
+    time, has_status = cast.roles.get("time") or cast.roles.get("lower"), cast.has(*STATUSES)
+    # Whoever counts units by their times also puts the times in order.
+    ordered = time is not None and never_exceeds(time.amounts[:-1], time.amounts[1:])
+    problem = "holds small whole numbers beside distinct times"
+    if not others and (ordered or not has_status) and (column.filled.min() > 0 or not has_status):
+        sure = ordered and not has_status and column.filled.min() > 0 and not cast.chose("time", "lower")
+        cast.query(column, problem, answers, sure)
+    elif others and ordered and not has_status and others[0].is_whole and "covariate" not in others[0].tags:
+        counts = {"failed_count": column.key, "censored_count": others[0].key}
+        answers[f"it counts failures, and column {others[0].label} censored units"] = counts
+        cast.query(column, problem, answers, sure=False)
 
 
 def _chance_of_never_exceeding(values: Floats, times: Floats) -> float:
@@ -92,51 +86,53 @@ def _check_entry(cast: Casting, column: Column, time: Column) -> None:
     # An age at entry is a covariate, unless the time is an age as well.
     other_scale = "covariate" in column.tags and "age" not in words_of(time.name)
     if (column.tags & {"start", "lower"} and not other_scale) or "inspect" in words:
-        _raise(cast, column, "may be the entry", answers, sure=not chosen or words == "start")
+        cast.query(column, "may be the entry", answers, sure=not chosen or words == "start")
         return
     both = np.flatnonzero(column.amounts[:_LOOK] <= time.amounts[:_LOOK])
     values, times = column.amounts[both], time.amounts[both]
-    # Not the time of an earlier event, which some units lack or share with the time, nor the time in another unit.
-    rescaled = (
-        len(both) > 3
-        and bool((np.diff(values[np.argsort(times)]) * np.diff(np.sort(times)) >= 0).all())
-        and values.min() > 0
-    )
-    if len(both) < len(time.amounts[:_LOOK]) or (values == times).mean() > 0.25 or rescaled:
+    # Some units lack the time of an earlier event, or share it with their exit.
+    if len(both) < len(time.amounts[:_LOOK]) or (values == times).mean() > 0.25:
         return
-    chance = _chance_of_never_exceeding(values, times)
     # Any small covariate lies below every time. Entries reach well into the range of the times.
     reaches = 2 * values.max() >= np.median(times) and "covariate" not in column.tags
+    # Nor is the time itself an entry, in another unit or on another scale.
+    follows = bool((np.diff(values[np.lexsort((values, times))]) >= 0).all())
+    if follows and (not reaches or "clock" in column.tags or words.startswith(("log", "ln"))):
+        return
+    chance = _chance_of_never_exceeding(values, times)
     if chance < (1 if reaches else 0.001):
-        sure = reaches and chance < 0.02 and not chosen
-        _raise(cast, column, "never exceeds the time", answers, sure)
+        cast.query(column, "never exceeds the time", answers, sure=reaches and chance < 0.02 and not chosen)
 
 
 def _check_unfailed(cast: Casting, column: Column) -> None:
     """Numbers under a heading that speaks of failures or suspensions, where every row would be a failure."""
     time = cast.roles.get("time")
-    if time is None or column.kind not in ("number", "duration") or column.is_flag:
+    if time is None or column.kind not in ("number", "duration") or column.is_flag or len(column.name) < 2:
         return
     if "censored times" in column.tags:
         answers = {
             "it holds the times of units that did not fail": {"failure_times": time.key, "censored_times": column.key}
         }
-        _raise(cast, column, "may hold censored units", answers, sure=True)
+        cast.query(column, "may hold censored units", answers, sure=True)
     if column.is_whole and "failure" in column.tags and "cumulative" in column.tags:
-        _raise(cast, column, "holds running totals, which must be turned into each row's own count", {}, sure=True)
+        cast.query(column, "holds running totals, which must be turned into each row's own count", {}, sure=True)
     if column.is_whole and "failures" in column.tags:
         answers = {
             "it counts the failures at each time": {"failed_count": column.key},
             "it holds status codes": {"event": column.key},
         }
-        _raise(cast, column, "may count failures", answers, sure=True)
+        cast.query(column, "may count failures", answers, sure=True)
 
 
-def _check_dates(cast: Casting, column: Column) -> None:
-    if column.kind == "date" and cast.has("start_date") and "start" in column.tags and not cast.has("entry"):
-        answers = {"units that failed before that date are not in the file": {"entry": column.key}}
-        if words_of(column.name).split()[0] in ("entry", "entered", "enrolled"):
-            _raise(cast, column, "may be when observation began", answers, sure=False)
+def _check_window(cast: Casting, column: Column) -> None:
+    """A second truncation time, or the date on which observation began."""
+    sides = {"entry": "units that failed before it are not in the file", "cutoff": "units that failed after it are not"}
+    answers = {truth: {role: column.key} for role, truth in sides.items() if not cast.has(role, "truncation")}
+    if answers and "truncation" in column.tags and column.kind == "number" and not column.is_flag:
+        cast.query(column, "may hold truncation times", answers, sure=True)
+    began = words_of(column.name).startswith(("entry", "enter", "enrol"))
+    if began and column.kind == "date" and cast.has("start_date") and not cast.has("entry"):
+        cast.query(column, "may be when observation began", {sides["entry"]: {"entry": column.key}}, sure=False)
 
 
 def check_leftovers(cast: Casting) -> None:
@@ -148,4 +144,4 @@ def check_leftovers(cast: Casting) -> None:
             _check_entry(cast, column, time)
         if not cast.has("weights", *TALLIES):
             _check_counts(cast, column)
-        _check_dates(cast, column)
+        _check_window(cast, column)

@@ -45,11 +45,24 @@ def _counts(cast: Casting, role: str, *tags: str) -> Column | None:
 
 def _are_one_status(cast: Casting, failed: Column, censored: Column) -> bool:
     """Whether two columns are flags of single units, and no counts."""
-    if censored.kind == "empty" or not (failed.is_flag and censored.is_flag):
-        return censored.kind == "empty" and failed.is_flag
+    if not failed.is_flag or "tally" in failed.tags | censored.tags:
+        return False
+    if censored.kind == "empty" or len(censored.name) == 1 != len(failed.name):
+        return True
+    if not censored.is_flag or "censoring" not in censored.tags:
+        return censored.is_flag or not (_is_plural(failed) or "censoring" in censored.tags)
     totals = np.nan_to_num(failed.amounts) + np.nan_to_num(censored.amounts)
-    same = np.array_equal(failed.amounts, censored.amounts, equal_nan=True)
-    return same or (totals.max() == 1 and not (failed.tags | censored.tags) & {"tally"} and "event" in failed.tags)
+    if (totals == 1).all() or np.array_equal(failed.amounts, censored.amounts, equal_nan=True):
+        return True
+    problem = f"columns {failed.label} and {censored.label} are not opposites"
+    answers = {
+        "they count the units that failed and that left": {"failed_count": failed.key, "censored_count": censored.key},
+        "each row is one unit": {"event": failed.key},
+    }
+    if totals.max() > 1:
+        raise cast.options.ask(problem, answers)
+    cast.options.doubt(f"each row was read as one unit, though {problem}", answers)
+    return True
 
 
 def _ask_size(cast: Casting, failed: Column, size: Column) -> ValueError:
@@ -74,7 +87,7 @@ def _find_size(cast: Casting, failed: Column) -> None:
             raise _ask_size(cast, failed, size)
         # Beside a flag, "risk" is a covariate unless it falls as a number at risk does.
         falls = never_exceeds(size.amounts[1:], size.amounts[:-1] - failed.amounts[:-1])
-        if role == "inspected" or falls or not failed.is_flag:
+        if role == "inspected" or (falls and size.name.lower() != "risk") or not failed.is_flag:
             cast.give(failed_count=failed, **{role: size})
 
 
@@ -110,7 +123,8 @@ def find_tallies(cast: Casting) -> None:
     censored = _counts(cast, "censored_count", "survivors")
     if censored and (cast.has(*TALLIES) or not _are_one_status(cast, failed, censored)):
         cast.give(failed_count=failed, censored_count=censored)
-    _find_size(cast, failed)
+    if cast.has(*TALLIES) or not failed.is_flag or _is_plural(failed):
+        _find_size(cast, failed)
     if cast.has(*TALLIES):
         cast.give(failed_count=failed)
     else:

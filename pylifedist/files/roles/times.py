@@ -2,16 +2,26 @@
 
 from __future__ import annotations
 
+import re
 from itertools import permutations
 from typing import Any
 
 from pylifedist.files import cells
 from pylifedist.files.column import Column
+from pylifedist.files.options import SECONDS
 from pylifedist.files.roles.casting import SPANS, STATUSES, TALLIES, Casting, labels, never_exceeds
 from pylifedist.files.roles.leftovers import looks_like_counts
-from pylifedist.files.vocabulary import Outcome, are_two_ends, outcomes_of
+from pylifedist.files.vocabulary import Outcome, are_two_ends, outcomes_of, words_of
 
 _TIMES = ("number", "duration", "range")
+
+
+def _is_time_of_day(cast: Casting, column: Column) -> bool:
+    """Whether it goes with the dates on its left."""
+    left = cast.table.columns[column.position - 1] if column.position else None
+    is_clock = column.kind == "duration" and "time" in words_of(column.name).split() and "life" not in column.tags
+    alike = left is not None and words_of(left.name).replace("date", "time") in (words_of(column.name), "time")
+    return bool(is_clock and alike and left and left.kind == "date" and column.filled.max() < SECONDS["days"])
 
 
 def _find_ends(cast: Casting) -> None:
@@ -55,7 +65,7 @@ def find_named_times(cast: Casting) -> None:
     if not cast.has(*(role for role in SPANS if role not in ("lower", "upper"))):
         _find_ends(cast)
     if not cast.has(*SPANS):
-        found = [column for column in cast.tagged("time") if not column.holds_dates]
+        found = [c for c in cast.tagged("time") if not c.holds_dates and not _is_time_of_day(cast, c)]
         if found:
             cast.give(time=cast.one_of("time", [column for column in found if column.kind in _TIMES] or found))
 
@@ -89,9 +99,13 @@ def _find_dates(cast: Casting, dated: list[Column]) -> None:
         cast.give(end_date=cast.one_of("end_date", ends))
 
 
+def _is_setting(column: Column) -> bool:
+    return "covariate" in column.tags and "age" not in words_of(column.name).split()
+
+
 def _ask_about_spans(cast: Casting, numeric: list[Column]) -> None:
     """Two numbers called start and end can be read in three ways."""
-    starts = [c for c in numeric if c.tags & {"start", "start date"} and "covariate" not in c.tags]
+    starts = [c for c in numeric if c.tags & {"start", "start date"} and not _is_setting(c)]
     for start in starts:
         for end in numeric:
             if end is start or "end" not in end.tags or not never_exceeds(start.amounts, end.amounts, slack=0.1):
@@ -125,6 +139,10 @@ def _ask_which(cast: Casting, found: list[Column]) -> ValueError:
         answers[f"the lifetimes are column {column.label} alone"] = {"time": column.key}
     if len(found) == 2 and never_exceeds(found[0].amounts, found[1].amounts) and not cast.has("entry"):
         answers.update(_spans(*found))
+    if len(found) == 2 and not cast.has(*STATUSES, *TALLIES) and any(column.missing.any() for column in found):
+        for failures, others in permutations(found):
+            separate = {"failure_times": failures.key, "censored_times": others.key}
+            answers[f"{failures.label} lists failures, and {others.label} suspensions"] = separate
     if len(found) == len(cast.table.columns) and cast.table.lines.name == "line" and cast.options.layout is None:
         answers["all the numbers are times"] = {"layout": "list"}
     return cast.options.ask(f"several columns are numeric ({labels(found)})", answers)
@@ -132,17 +150,35 @@ def _ask_which(cast: Casting, found: list[Column]) -> ValueError:
 
 def _take_serial(cast: Casting, column: Column) -> None:
     """The only numbers look like serial numbers."""
-    others = [c for c in cast.spare if c is not column and any(ch.isdigit() for code in c.codes for ch in code)]
     problem = f"column {column.label} looks like serial numbers, and no other column can be read as times"
     answers = {"it does hold the lifetimes": {"time": column.key}}
-    if len(cast.table.columns) > 1:
-        answers.update(
-            {f"they are in column {other.label}": {"time": other.key} for other in others[:3] if other.kind != "date"}
-        )
-        if others or "serial" in column.tags:
+    others = [other for other in cast.spare if other is not column]
+    if others or cast.has(*STATUSES):
+        if "serial" in column.tags or any(other.kind == "date" or _holds_quantities(other) for other in others):
             raise cast.options.ask(problem, answers)
         cast.options.doubt(problem, answers)
     cast.give(time=column)
+
+
+def _holds_quantities(column: Column) -> bool:
+    """Whether it holds text that is meant as times, such as "120 km", or "Jan 2019" under "Installed"."""
+    pattern = r".*\d.*" if column.tags & {"clock", "life", "date", "start date", "end"} else r"[\d.,]+ [a-z]+"
+    fitting = sum(count for code, count in column.codes.items() if re.fullmatch(pattern, code[:60]))
+    return column.kind == "text" and 2 * fitting > column.codes.total()
+
+
+def _check_lone_numbers(cast: Casting, column: Column) -> None:
+    """Distinct whole numbers at the left, under a heading that says nothing, may name the units."""
+    if column.tags & {"clock", "life"} or not column.is_whole or max(column.seen.values(), default=0) > 1:
+        return
+    answers = {f"they are in column {column.label}": {"time": column.key}}
+    for other in (other for other in cast.spare if other.position > column.position):
+        if _holds_quantities(other):
+            problem = f"column {other.label} seems to hold the times, but not as numbers, durations or dates"
+            raise cast.options.ask(f"{problem}; rewrite it", answers)
+        if other.kind == "date" and other.tags & {"start date", "end"}:
+            cast.options.doubt(f"column {column.label} was taken for the lifetimes, but may name the units", answers)
+            return
 
 
 def _choose(cast: Casting, found: list[Column]) -> None:
@@ -153,12 +189,20 @@ def _choose(cast: Casting, found: list[Column]) -> None:
     if len(best) > 1 or (len(found) > 1 and not (lives or clocks) and any("covariate" in c.tags for c in found)):
         raise _ask_which(cast, best if lives or clocks else found)
     cast.give(time=best[0])
+    _check_lone_numbers(cast, best[0])
     rivals = [column for column in unknown if column is not best[0] and not looks_like_counts(column, best[0])]
     if rivals and not lives:
         cast.options.doubt(
             f"column {best[0].label} was taken for the lifetimes, though there are other numbers",
             {f"they are in column {column.label}": {"time": column.key} for column in [best[0], *rivals[:3]]},
         )
+
+
+def find_times_of_day(cast: Casting) -> None:
+    for role, clock in (("start_date", "start_time"), ("end_date", "end_time")):
+        for column in cast.spare if cast.has(role) else ():
+            if column.position == cast.roles[role].position + 1 and _is_time_of_day(cast, column):
+                cast.give(**{clock: column})
 
 
 def find_times(cast: Casting) -> None:
@@ -169,6 +213,7 @@ def find_times(cast: Casting) -> None:
     if cast.has(*SPANS):
         return
     numeric = [column for column in cast.spare if column.kind in _TIMES and column not in dated]
+    numeric = [column for column in numeric if not _is_time_of_day(cast, column)]
     found = [column for column in numeric if not column.is_serial]
     found = [column for column in found if not column.is_flag] or (found if len(dated) < 2 else [])
     if len(dated) > 1 and not any(c.tags & {"life", "clock"} and "covariate" not in c.tags for c in found):

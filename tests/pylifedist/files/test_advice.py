@@ -17,23 +17,29 @@ LATE = "W,time / " + " / ".join(f"{w},{t}" for w, t in zip(ENTRIES, [7, 95, 30, 
 QUESTIONS = {
     "time,status / 3,0 / 4,1 / 5,2": {
         "1, 2": sample("3+ 4 5"),
-        "only 2": sample("3+ 4+ 5"),
-        "only 1": sample("3+ 4 5+"),
+        "coded 2": sample("3+ 4+ 5"),
+        "coded 1": sample("3+ 4 5+"),
     },
-    "time,status / 3,1 / 5,2": {"only 2": sample("3+ 5"), "only 1": sample("3 5+")},
+    "time,status / 3,1 / 5,2": {"coded 2": sample("3+ 5"), "coded 1": sample("3 5+")},
     "time,event / 3,-1 / 4,0 / 5,1": {"0 is a failure": sample("<3 4 5+")},
     "time,status / 3,F / 5,F": {"failed": sample("3 5"), "FALSE": sample("3+ 5+")},
     "time,status / 3,F / 5, / 6,": {"had not failed": sample("3 5+ 6+")},
-    "time,suspended / 3, / 5,yes": {"had failed": sample("3 5+")},
+    "time,suspended / 3, / 5,yes": {"failed at": sample("3 5+")},
     "time,event / 3,death / 4,ltx / 5,censored / 6,ltx": {
         "all but": sample("3 4 5+ 6"),
-        "only death": sample("3 4+ 5+ 6+"),
+        "coded death": sample("3 4+ 5+ 6+"),
     },
     "time,status / 3,D / 4,A": {
         "modes": sample("3 4", cause=["D", "A"]),
-        "only D": sample("3 4+"),
-        "only A": sample("3+ 4"),
+        "coded D": sample("3 4+"),
+        "coded A": sample("3+ 4"),
         "no bearing": sample("3 4"),
+    },
+    "time,failed,censored / 4,1,0 / 9,1,1": {"count": sample("4 9 9+"), "one unit": sample("4 9")},
+    "Time,Censoring type / 5,Right / 7,Left / 9,None": {"failed at": sample("5+ <7 9")},
+    "time,outcome / 3,0 / 4,1 / 5,2": {
+        "it does": {"1, 2": sample("3+ 4 5"), "coded 2": sample("3+ 4+ 5"), "coded 1": sample("3+ 4 5+")},
+        "no bearing": sample("3 4 5"),
     },
     "time,cens / 3,1 / 5,0": {"means censored": sample("3+ 5"), "a failure": sample("3 5+")},
     "E,T / 0,1.5 / 1,4": {
@@ -114,6 +120,10 @@ QUESTIONS = {
     },
 }
 DOUBTS = {
+    "Hours,Reason / 3,Wear / 5,Preventive": {
+        "had not": sample("3 5+", cause=["Wear", None]),
+        "no bearing": sample("3 5"),
+    },
     "time,k / 300,5 / 100,16 / 200,12": {
         "how many": sample("300x5 100x16 200x12"),
         "no bearing": sample("300 100 200"),
