@@ -33,6 +33,7 @@ def fit_many(
     search: str = "global",
     threads: int | None = None,
     client: Any = None,
+    cause: Any = None,
 ) -> pd.DataFrame:
     """Fit a family to each of many samples, with the result that `fit` gives for each.
 
@@ -54,6 +55,9 @@ def fit_many(
         By default, one for each core.
     client : distributed.Client, optional
         Spread the work over this Dask cluster.
+    cause
+        Labels of failure modes, given like `event`. They are sorted over all the samples, so that
+        each part of a `competing` family means the same in every row. A Sample keeps its own.
 
     Returns
     -------
@@ -69,7 +73,7 @@ def fit_many(
     1   0.5  regular
     """
     job = Job(*prepare(expression.family(family), fixed, start, method, search))
-    roles = given(time=time, event=event, upper=upper, entry=entry, cutoff=cutoff, weights=weights)
+    roles = given(time=time, event=event, upper=upper, entry=entry, cutoff=cutoff, weights=weights, cause=cause)
     if is_lazy(samples):
         return map_groups(_fit_all, samples, by, roles, job)
     return _fit_all(samples, by, roles, job, threads, client)

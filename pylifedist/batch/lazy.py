@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pylifedist.batch.samples import table_keys
+from pylifedist.batch.samples import CAUSE_NUMBER, failure_labels, table_keys
+from pylifedist.data.causes import number_causes
 from pylifedist.data.frames import check_names
 
 
@@ -17,7 +18,7 @@ def is_lazy(samples: object) -> bool:
     return isinstance(samples, getattr(sys.modules.get("dask.dataframe"), "DataFrame", ()))
 
 
-_POSITION = "<position>"
+_POSITION, _CAUSE = "<position>", "<cause>"
 
 
 def _number_rows(partition: pd.DataFrame, partition_info: Mapping[str, Any] | None = None) -> pd.DataFrame:
@@ -27,6 +28,20 @@ def _number_rows(partition: pd.DataFrame, partition_info: Mapping[str, Any] | No
 
 def _in_order(partition: pd.DataFrame, call: Any) -> pd.DataFrame:
     return call(partition.sort_values(_POSITION))
+
+
+def _number_causes(partition: pd.DataFrame, labels: pd.Series, column: Any) -> pd.DataFrame:
+    causes = number_causes(labels, np.ones(len(labels), bool))[1]
+    numbers = pd.Index(causes, object).get_indexer(partition[column].astype(object))
+    return partition.assign(**{_CAUSE: np.where(numbers < 0, np.nan, numbers)})
+
+
+def _with_cause_numbers(frame: Any, roles: Mapping[str, Any]) -> tuple[Any, dict[str, Any]]:
+    """A partition may lack a cause, so the labels are collected from all of them."""
+    column = roles["cause"]
+    labels = frame.map_partitions(failure_labels, roles, meta=frame._meta[column]).repartition(npartitions=1)
+    numbered = frame.map_partitions(_number_causes, labels, column, meta=frame._meta.assign(**{_CAUSE: 0.0}))
+    return numbered, {role: name for role, name in roles.items() if role != "cause"} | {CAUSE_NUMBER: _CAUSE}
 
 
 def map_groups(
@@ -41,6 +56,8 @@ def map_groups(
     names = [*keys, *roles.values(), *extra]
     check_names(frame.columns, names)
     needed = frame[list(dict.fromkeys(names))]
+    if "cause" in roles:
+        needed, roles = _with_cause_numbers(needed, roles)
 
     def call(partition: pd.DataFrame) -> pd.DataFrame:
         return function(partition, by, roles, *arguments)

@@ -21,7 +21,10 @@ from pylifedist.data.frames import Groups, as_frame, group_rows, is_table, key_n
 from pylifedist.data.sample import Sample, as_sample, is_censored_data
 
 Offsets = NDArray[np.intp]
-_DEFAULTS = {"entry": 0.0, "cutoff": np.inf, "weights": 1.0}
+CAUSE_NUMBER = "cause_number"
+"""The role of causes once their labels have been numbered."""
+_OPTIONAL = ("upper", "entry", "cutoff", "weights", CAUSE_NUMBER)
+_DEFAULTS = {"entry": 0.0, "cutoff": np.inf, "weights": 1.0, CAUSE_NUMBER: np.nan}
 
 
 class Samples(ABC):
@@ -68,9 +71,7 @@ def _upper_ends(time: Floats, event: Any) -> Floats:
 
 def _to_columns(arrays: Mapping[str, Any]) -> Columns:
     time = _floats(arrays["time"])
-    upper, entry, cutoff, weights, cause = (
-        _floats(arrays[name]) if name in arrays else None for name in ("upper", "entry", "cutoff", "weights", "cause")
-    )
+    upper, entry, cutoff, weights, cause = (_floats(arrays[name]) if name in arrays else None for name in _OPTIONAL)
     if upper is None:
         upper = _upper_ends(time, arrays["event"]) if "event" in arrays else time
     return Columns(time, upper, entry, cutoff, weights, cause, arrays.get("design"))
@@ -127,11 +128,25 @@ def _values(column: pd.Series) -> NDArray[Any]:
     return column.to_numpy()
 
 
+def _numbered(arrays: Mapping[str, Any], labels: Any) -> dict[str, Any]:
+    """With the causes, which are numbered over all the samples so that a part means the same in each."""
+    numbers = None if labels is None else number_causes(labels, _to_columns(arrays).upper < np.inf)[0]
+    return {**arrays} if numbers is None else {**arrays, CAUSE_NUMBER: numbers.reshape(arrays["time"].shape)}
+
+
+def _role_arrays(frame: pd.DataFrame, names: Mapping[str, Any]) -> dict[str, NDArray[Any]]:
+    return {role: _values(frame[name]) for role, name in names.items() if role != "cause"}
+
+
+def failure_labels(frame: pd.DataFrame, names: Mapping[str, Any]) -> pd.Series:
+    """The distinct causes of a frame's failures."""
+    return frame[names["cause"]][_to_columns(_role_arrays(frame, names)).upper < np.inf].drop_duplicates()
+
+
 def by_groups(frame: pd.DataFrame, groups: Groups, names: Mapping[str, Any], design: Floats | None = None) -> Ragged:
-    """A sample for each group of a frame's rows. Causes are numbered over the whole frame."""
-    arrays = {role: _values(frame[name]) for role, name in names.items() if role != "cause"}
-    codes = number_causes(frame[names["cause"]], _to_columns(arrays).upper < np.inf)[0] if "cause" in names else None
-    return Ragged(arrays | given(cause=codes, design=design), groups.offsets, groups.order)
+    """A sample for each group of a frame's rows."""
+    arrays = _numbered(_role_arrays(frame, names), frame[names["cause"]] if "cause" in names else None)
+    return Ragged(arrays | given(design=design), groups.offsets, groups.order)
 
 
 def _from_table(table: Any, by: Any, names: Mapping[str, Any]) -> tuple[Samples, pd.Index]:
@@ -153,6 +168,7 @@ def _from_list(samples: Sequence[Any], extras: Mapping[str, Any]) -> Samples:
         if np.isscalar(values) or len(values) != len(samples):
             raise ValueError(f"{role} must have one item for each of the {len(samples)} samples")
     pieces: list[Columns] = []
+    labels: list[Any] = []
     for i, sample in enumerate(samples):
         if isinstance(sample, Sample) or is_censored_data(sample):
             if extras:
@@ -167,12 +183,14 @@ def _from_list(samples: Sequence[Any], extras: Mapping[str, Any]) -> Samples:
         if any(np.shape(values) != (len(sample),) for values in arrays.values()):
             raise ValueError(f"the sample at position {i} and its {' and '.join(extras)} must have the same length")
         pieces.append(_to_columns(arrays))
+        if "cause" in extras:
+            labels.extend(arrays.get("cause", [None] * len(sample)))
     flat = {}
-    for k, role in enumerate(("time", "upper", "entry", "cutoff", "weights")):
+    for k, role in enumerate(("time", *_OPTIONAL)):
         if k == 0 or any(piece[k] is not None for piece in pieces):
             parts = [np.full(len(piece[0]), _DEFAULTS[role]) if piece[k] is None else piece[k] for piece in pieces]
             flat[role] = np.concatenate([np.empty(0), *parts])
-    return Ragged(flat, np.cumsum([0, *(len(piece[0]) for piece in pieces)]))
+    return Ragged(_numbered(flat, labels or None), np.cumsum([0, *(len(piece[0]) for piece in pieces)]))
 
 
 def given(**roles: Any) -> dict[str, Any]:
@@ -180,7 +198,7 @@ def given(**roles: Any) -> dict[str, Any]:
 
 
 def gather(samples: Any, by: Any, roles: Mapping[str, Any]) -> tuple[Samples, pd.Index]:
-    """The samples and their labels. `roles` holds the time, event, upper, entry, cutoff and weights given."""
+    """The samples and their labels. `roles` holds the time, event, upper, entry, cutoff, weights and cause given."""
     if "event" in roles and "upper" in roles:
         raise ValueError("give event or upper, not both")
     if is_table(samples):
@@ -190,11 +208,12 @@ def gather(samples: Any, by: Any, roles: Mapping[str, Any]) -> tuple[Samples, pd
     if isinstance(samples, np.ndarray) and samples.dtype != object:
         if samples.ndim != 2:
             raise ValueError(f"an array must have a row for each sample, got shape {samples.shape}; fit takes one")
-        arrays = {role: np.asanyarray(values) for role, values in roles.items()}
+        arrays = {role: np.asanyarray(values, object if role == "cause" else None) for role, values in roles.items()}
         for role, array in arrays.items():
             if array.shape != samples.shape:
                 raise ValueError(f"{role} must have the samples' shape {samples.shape}, got {array.shape}")
-        return Matrix({"time": samples, **arrays}), pd.RangeIndex(len(samples))
+        causes = arrays.pop("cause").ravel() if "cause" in arrays else None
+        return Matrix(_numbered({"time": samples, **arrays}, causes)), pd.RangeIndex(len(samples))
     if isinstance(samples, Sample):
         raise ValueError("fit_many takes a list of samples; fit takes one")
     if isinstance(samples, Mapping | pd.Series):

@@ -29,6 +29,8 @@ def run(args: Namespace) -> Exit:
     failures = weights[columns["lower"] == columns["upper"]].sum()
     counts = f"{len(groups.labels)} groups, {failures:.10g} failures, {weights.sum() - failures:.10g} censored"
     tell(f"{args.file}: {counts}", options.notes, options.doubts, sys.stderr)
+    if reading.causes is not None:
+        columns["cause"] = reading.causes
     roles: dict[str, Any] = {"time" if role == "lower" else role: role for role in columns}
     with open_client(args) as client:
         frame = pd.DataFrame({**columns, "group": groups.codes}, copy=False)
