@@ -2,9 +2,11 @@
 
 The common ones are methods of `Distribution`. Each function here takes a distribution first.
 Whether an integral exists is decided from the tail's index: one that does not is inf, and a ratio
-of two such is NaN. One that misses its tolerance raises `scipy.integrate.IntegrationWarning`.
+of two such is NaN. One that misses its tolerance is NaN too, and a
+`scipy.integrate.IntegrationWarning` gives the reason.
 """
 
+from pylifedist.distributions.causes import without_cause
 from pylifedist.distributions.residual import residual_life
 from pylifedist.measures.ageing import (
     inactivity_moment,
@@ -13,6 +15,7 @@ from pylifedist.measures.ageing import (
     residual_life_variance,
     restricted_mean,
 )
+from pylifedist.measures.causes import cumulative_incidence
 from pylifedist.measures.entropies import cumulative_residual_entropy, renyi_entropy, survival_entropy
 from pylifedist.measures.extremes import extreme_value_limit
 from pylifedist.measures.inequality import bonferroni, gini, lorenz, scaled_ttt
@@ -35,6 +38,7 @@ __all__ = [
     "bowley_skewness",
     "central_moment",
     "coefficient_of_variation",
+    "cumulative_incidence",
     "cumulative_residual_entropy",
     "density_shape",
     "extreme_value_limit",
@@ -58,4 +62,5 @@ __all__ = [
     "stochastic_orders",
     "stress_strength",
     "survival_entropy",
+    "without_cause",
 ]

@@ -11,13 +11,14 @@ from pylifedist.arguments import Floats
 from pylifedist.measures.broadcast import broadcasting
 from pylifedist.measures.moments import central_moment, has_moment, raw_moment
 from pylifedist.measures.quadrature import (
-    log_density,
     log_distance,
+    log_expectation,
     log_failure,
-    log_integral,
     log_of_times,
+    log_running_expectation,
     log_running_integral,
     log_survival,
+    unknown,
 )
 from pylifedist.measures.residual import residual_law
 from pylifedist.models.law import Law
@@ -72,11 +73,17 @@ def residual_life_variance(dist: Law, t: Any) -> Any:
     return [central_moment(residual_law(dist, age), 2) if np.isfinite(age) else np.nan for age in t]
 
 
+def _log_ages(dist: Law, t: Floats) -> Floats:
+    """For what is conditional on a failure by then."""
+    z, early = log_of_times("t", t), (t > 0) & (t <= dist.start)
+    return np.where(early, unknown("no life ends before the threshold"), z) if early.any() else z
+
+
 def _moment_below(dist: Law, end: float, centre: float, r: float) -> float:
     """E[|X - exp centre|^r | X <= exp end]"""
     if not np.isfinite(end):
         return float(np.exp(end))
-    total = log_integral(lambda z: r * log_distance(z, centre) + log_density(dist, z), dist, upper=end)
+    total = log_expectation(lambda z: r * log_distance(z, centre), dist, upper=end)
     return float(np.exp(total - dist.at_log(Function.LOGCDF, end)))
 
 
@@ -90,12 +97,12 @@ def inactivity_moment(dist: Law, t: Any, r: Any = 1) -> Any:
     0.581977
     """
     _check_order(r)
-    z = log_of_times("t", t)
+    z = _log_ages(dist, t)
     if r != 1:
         return [_moment_below(dist, end, end, r) for end in z]
     inside = np.where(np.isfinite(z), z, np.nan)
     area = log_running_integral(lambda z: z + log_failure(dist, z), dist, inside)
-    return np.where(np.isfinite(z), np.exp(area - dist.at(Function.LOGCDF, t)), t)
+    return np.where(np.isfinite(z), np.exp(area - dist.at(Function.LOGCDF, t)), np.exp(z))
 
 
 @broadcasting(together="t")
@@ -107,9 +114,9 @@ def inactivity_variance(dist: Law, t: Any) -> Any:
     >>> print(round(ld.properties.inactivity_variance(ld.families.exponential(rate=1), 1), 6))
     0.079326
     """
-    z = log_of_times("t", t)
+    z = _log_ages(dist, t)
     inside = np.where(np.isfinite(z), z, np.nan)
-    centres = log_running_integral(lambda z: z + log_density(dist, z), dist, inside) - dist.at(Function.LOGCDF, t)
+    centres = log_running_expectation(np.positive, dist, inside) - dist.at(Function.LOGCDF, t)
     return [
         central_moment(dist, 2) if end == np.inf else _moment_below(dist, end, centre, 2)
         for end, centre in zip(z, centres, strict=True)

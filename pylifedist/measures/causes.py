@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -12,11 +10,11 @@ from scipy import special
 from lifecore.records import Columns
 from pylifedist.arguments import Floats
 from pylifedist.measures.broadcast import broadcasting
-from pylifedist.measures.quadrature import log_density, log_of_times, log_running_integral
+from pylifedist.measures.parts import beyond_start, keeping
+from pylifedist.measures.quadrature import log_of_times, log_running_expectation
 from pylifedist.models.chain_law import ChainLaw
 from pylifedist.models.compilation import compiled
 from pylifedist.models.law import Law
-from pylifedist.models.structure import Structure
 
 
 def _competing(law: Law, cause: object) -> ChainLaw:
@@ -49,24 +47,12 @@ def cumulative_incidence(dist: Law, t: Any, cause: int) -> Any:
     >>> print(ld.properties.cumulative_incidence(dist, [0.25, float("inf")], cause=0).round(4))
     [0.158 0.25 ]
     """
-    law = _competing(dist, cause)
-
-    def integrand(z: Floats) -> Floats:
-        return log_density(law, z) + log_cause_shares(law, np.exp(z))[cause]
-
-    return np.exp(log_running_integral(integrand, law, log_of_times("t", t)))
-
-
-@lru_cache(maxsize=64)
-def _structure_without(structure: Structure, cause: int) -> Structure:
-    (join, *outer), gone = structure.layers, structure.branches[cause].slots
-    rest = join.branches[:cause] + join.branches[cause + 1 :]
-    inner = rest[0] if len(rest) == 1 else (replace(join, branches=rest),)
-    pinned = {name: link for name, link in structure.pinned.items() if name not in gone}
-    return Structure((*inner, *outer), tuple(name for name in structure.order if name not in gone), pinned)
+    shift, beyond = beyond_start(dist)
+    rest = _competing(beyond, cause)
+    ends = log_of_times("t", np.where(t < 0, t, np.maximum(t - shift, 0.0)))
+    return np.exp(log_running_expectation(lambda z: log_cause_shares(rest, np.exp(z))[cause], rest, ends))
 
 
 def law_without(dist: Law, cause: int) -> ChainLaw:
     law = _competing(dist, cause)
-    structure, slots = _structure_without(law.structure, int(cause)), list(law.structure.slots)
-    return ChainLaw(structure, np.ascontiguousarray(law.links[..., [slots.index(name) for name in structure.slots]]))
+    return keeping(law, tuple(k for k in range(law.structure.causes) if k != cause))

@@ -10,7 +10,17 @@ from lifecore import Function
 from pylifedist.arguments import Floats
 from pylifedist.measures.broadcast import broadcasting
 from pylifedist.measures.moments import has_moment
-from pylifedist.measures.quadrature import log_density, log_integral, log_survival
+from pylifedist.measures.parts import beyond_start
+from pylifedist.measures.quadrature import (
+    PROMISED,
+    TOO_ABRUPT,
+    blur,
+    log_density,
+    log_expectation,
+    log_integral,
+    log_survival,
+    unknown,
+)
 from pylifedist.models.law import Law
 from pylifedist.models.tails import excess
 
@@ -25,14 +35,11 @@ def _shannon(dist: Law) -> float:
         return np.inf
     median = float(dist.log_time_at(np.log(np.log(2))))
 
-    def half(
-        sign: int,
-    ) -> float:  # The surprise s has either sign, but s = sinh(asinh s) splits into two positive parts.
-        def integrand(z: Floats) -> Floats:
-            density = log_density(dist, z)
-            return density + sign * np.arcsinh(z - median - density)
+    def surprise(z: Floats) -> Floats:  # A quantile at the foot of a cliff can round to where the density is zero.
+        return z - median - np.maximum(log_density(dist, z), -1e4)
 
-        return float(np.exp(log_integral(integrand, dist)))
+    def half(sign: int) -> float:  # The surprise s has either sign, but s = sinh(asinh s) is two positive parts.
+        return float(np.exp(log_expectation(lambda z: sign * np.arcsinh(surprise(z)), dist)))
 
     return median + (half(1) - half(-1)) / 2
 
@@ -47,13 +54,20 @@ def renyi_entropy(dist: Law, order: Any) -> Any:
     0.693147
     """
     _check_order(order)
+    if dist.tails.has_cure:
+        return unknown("some lives never end, and a density's entropy leaves them out")
+    dist = beyond_start(dist)[1]
+    if blur(dist) ** 2 > PROMISED / 10:
+        return unknown(TOO_ABRUPT)
     if order == 1:
         return _shannon(dist)
     # A pole can make the integral diverge above order 1, and a power tail below it.
     index = dist.tails.lower_index if order > 1 else dist.tails.upper_index
     if excess(index, abs(1 - order) / order) <= 0:
         return np.inf / (1 - order)
-    return log_integral(lambda z: order * log_density(dist, z) + (1 - order) * z, dist) / (1 - order)
+    if order < 1:
+        return log_integral(lambda z: order * log_density(dist, z) + (1 - order) * z, dist) / (1 - order)
+    return log_expectation(lambda z: (order - 1) * (log_density(dist, z) - z), dist) / (1 - order)
 
 
 @broadcasting("order")

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from lifecore import Function
 from pylifedist.arguments import check_choice, check_count
 from pylifedist.measures.broadcast import scalar_law
+from pylifedist.measures.parts import beyond_start
 from pylifedist.models.law import HasLaw
 
 
@@ -37,21 +38,15 @@ def extreme_value_limit(dist: HasLaw, n: int, extreme: str = "max") -> ExtremeVa
     check_count("n", n, 2)
     check_choice("extreme", extreme, ("max", "min"))
     if extreme == "max":
-        law, index, quantile, rate = (
-            "frechet",
-            dist.tails.upper_index,
-            dist.quantile(Function.SF, 1 / n),
-            Function.HAZARD,
-        )
+        shift, law, index, tail, rate = 0.0, "frechet", dist.tails.upper_index, Function.SF, Function.HAZARD
     else:
-        law, index, quantile, rate = (
-            "weibull",
-            dist.tails.lower_index,
-            dist.quantile(Function.CDF, 1 / n),
-            Function.REVERSED_HAZARD,
-        )
+        shift, dist = beyond_start(dist)
+        law, index, tail, rate = "weibull", dist.tails.lower_index, Function.CDF, Function.REVERSED_HAZARD
+        if dist.start:
+            raise ValueError("the least life's limit is known for a threshold around the whole family, not inside it")
     if index == 0:
         return ExtremeValueLimit(None, math.nan, math.nan, math.nan)
+    quantile = float(dist.quantile(tail, 1 / n))
     if index == math.inf:
-        return ExtremeValueLimit("gumbel", float(quantile), float(1 / dist.at(rate, quantile)), math.nan)
-    return ExtremeValueLimit(law, 0.0, float(quantile), index)
+        return ExtremeValueLimit("gumbel", shift + quantile, float(1 / dist.at(rate, quantile)), math.nan)
+    return ExtremeValueLimit(law, shift, quantile, index)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -10,23 +11,22 @@ from pylifedist.arguments import Floats, check_each
 from pylifedist.measures.broadcast import broadcasting
 from pylifedist.measures.moments import has_moment, log_moment
 from pylifedist.measures.quadrature import (
-    Integrand,
-    log_density,
     log_failure,
     log_integral,
+    log_running_expectation,
     log_running_integral,
     log_survival,
 )
 from pylifedist.models.law import Law
 
 
-def _share_of_mean(dist: Law, integrand: Integrand, p: Floats) -> Floats:
+def _share_of_mean(dist: Law, log_area: Callable[[Floats], Floats], p: Floats) -> Floats:
     check_each("p", p, ~((p < 0) | (p > 1)), "a probability")
     if not has_moment(dist, 1):
         return np.full(p.shape, np.nan)
     inside = (p > 0) & (p < 1)
     z = np.where(inside, dist.log_time_at(np.log(-np.log1p(-np.where(inside, p, 0.5)))), np.nan)
-    return np.where(inside, np.exp(log_running_integral(integrand, dist, z) - log_moment(dist, 1)), p)
+    return np.where(inside, np.exp(log_area(z) - log_moment(dist, 1)), p)
 
 
 @broadcasting(together="p")
@@ -38,7 +38,7 @@ def lorenz(dist: Law, p: Any) -> Any:
     >>> print(round(ld.properties.lorenz(ld.families.exponential(rate=1), 0.5), 6))
     0.153426
     """
-    return _share_of_mean(dist, lambda z: z + log_density(dist, z), p)
+    return _share_of_mean(dist, lambda ends: log_running_expectation(np.positive, dist, ends), p)
 
 
 @broadcasting(together="p")
@@ -62,7 +62,7 @@ def scaled_ttt(dist: Law, p: Any) -> Any:
     >>> print(round(ld.properties.scaled_ttt(ld.families.exponential(rate=3), 0.25), 9))
     0.25
     """
-    return _share_of_mean(dist, lambda z: z + log_survival(dist, z), p)
+    return _share_of_mean(dist, lambda ends: log_running_integral(lambda z: z + log_survival(dist, z), dist, ends), p)
 
 
 @broadcasting()

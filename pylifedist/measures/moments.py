@@ -7,17 +7,19 @@ from typing import Any
 import numpy as np
 
 from lifecore import Function
-from pylifedist.arguments import check_choice
+from pylifedist.arguments import Floats, check_choice
 from pylifedist.measures.broadcast import broadcasting
 from pylifedist.measures.quadrature import (
-    log_density,
+    PROMISED,
+    TOO_ABRUPT,
     log_distance,
+    log_expectation,
     log_failure,
     log_integral,
-    log_integrals,
     log_of_times,
-    log_running_integral,
+    log_running_expectation,
     log_survival,
+    unknown,
 )
 from pylifedist.models.law import Law
 from pylifedist.models.tails import excess
@@ -30,7 +32,8 @@ def has_moment(dist: Law, r: float) -> bool:
 def log_moment(dist: Law, r: float) -> float:
     if r == 0 or not has_moment(dist, r):
         return 0.0 if r == 0 else np.inf
-    return log_integral(lambda z: r * z + log_density(dist, z), dist)
+    tail = log_survival if r > 0 else log_failure  # By parts, since a tail is tamer than a density.
+    return np.log(abs(r)) + log_integral(lambda z: r * z + tail(dist, z), dist)
 
 
 @broadcasting("r")
@@ -54,7 +57,16 @@ def _central_moment_over(dist: Law, r: float, log_mean: float, log_unit: float) 
 
 def _log_deviations(dist: Law, r: float, centre: float) -> Any:
     """log E[|X - exp centre|^r], from below the centre and from above it."""
-    return log_integrals(lambda z: r * log_distance(z, centre) + log_density(dist, z), [-np.inf, centre, np.inf], dist)
+
+    def slope(z: Floats) -> Floats:
+        return np.log(r) + z + (0.0 if r == 1 else (r - 1) * log_distance(z, centre))
+
+    # The centre and the times are rounded, which moves a variance only at second order.
+    rounding = np.spacing(1 + abs(centre)) / np.ptp(dist.log_time_at([-4.0, 1.0]))
+    if rounding ** (2 if r <= 2 else 1) > PROMISED:
+        return np.full(2, unknown(TOO_ABRUPT))
+    below = log_integral(lambda z: slope(z) + log_failure(dist, z), dist, upper=centre)
+    return np.array([below, log_integral(lambda z: slope(z) + log_survival(dist, z), dist, lower=centre)])
 
 
 @broadcasting("r")
@@ -102,8 +114,8 @@ def incomplete_moment(dist: Law, t: Any, r: Any = 1) -> Any:
     0.264241
     """
     z = log_of_times("t", t)
-    diverges = ((t > 0) & (r < 0) | (t == np.inf)) & (not has_moment(dist, r))
-    logs = log_running_integral(lambda z: r * z + log_density(dist, z), dist, np.where(diverges, np.nan, z))
+    diverges = ((t > 0) if r < 0 else (t == np.inf) & (not dist.tails.has_cure)) & (not has_moment(dist, r))
+    logs = log_running_expectation(lambda z: r * z, dist, np.where(diverges, np.nan, z))
     return np.where(diverges, np.inf, np.exp(logs))
 
 
@@ -118,7 +130,7 @@ def mgf(dist: Law, t: Any) -> Any:
     """
     if t == 0 or (t > 0 and excess(dist.tails.final_hazard, t) <= 0):
         return 1.0 if t == 0 else np.inf
-    return np.exp(log_integral(lambda z: t * np.exp(z) + log_density(dist, z), dist))
+    return np.exp(log_expectation(lambda z: t * np.exp(z), dist))
 
 
 @broadcasting()
@@ -134,8 +146,7 @@ def mean_deviation(dist: Law, about: str = "mean") -> Any:
     if not has_moment(dist, 1):
         return np.inf
     centre = log_moment(dist, 1) if about == "mean" else float(dist.log_time_at(np.log(np.log(2))))
-    below = log_integral(lambda z: z + log_failure(dist, z), dist, upper=centre)
-    return np.exp(below) + np.exp(log_integral(lambda z: z + log_survival(dist, z), dist, lower=centre))
+    return np.exp(_log_deviations(dist, 1, centre)).sum()
 
 
 @broadcasting()

@@ -49,4 +49,9 @@ def stochastic_orders(smaller: HasLaw, larger: HasLaw) -> pd.Series:
         "mean_residual_life": not (lives[0] > lives[1] + 1e-8).any(),
         "usual": np.less_equal(*gap(Function.LOG_CUMHAZARD)).all(),
     }
+    if smaller.start > larger.start:  # The grid cannot compare what is zero.
+        holds |= dict.fromkeys(["likelihood_ratio", "hazard_rate", "usual"], False)
+    if smaller.tails.has_cure:  # The lives that never end come last in the ratio.
+        last = larger.at(Function.LOGSF, np.inf) - smaller.at(Function.LOGSF, np.inf)
+        holds["likelihood_ratio"] &= last + 1e-9 >= np.max(ratio - error)
     return pd.Series(holds, dtype=bool)

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from lifecore import Function
 from pylifedist.measures.broadcast import scalar_law
 from pylifedist.measures.moments import raw_moment
-from pylifedist.measures.quadrature import log_density, log_failure, log_integral
+from pylifedist.measures.quadrature import log_expectation, log_survival
 from pylifedist.models.law import HasLaw
 
 
@@ -25,7 +25,7 @@ def stress_strength(strength: HasLaw, stress: HasLaw) -> float:
     0.75
     """
     strength, stress = scalar_law(strength), scalar_law(stress)
-    total = log_integral(lambda z: log_density(strength, z) + log_failure(stress, z), strength, stress)
+    total = log_expectation(lambda z: log_survival(strength, z), stress, strength)
     return math.exp(min(total, 0.0))
 
 

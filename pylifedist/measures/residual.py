@@ -10,6 +10,8 @@ from numpy.polynomial.legendre import leggauss
 from lifecore import Function
 from pylifedist.arguments import Floats
 from pylifedist.measures.hazard_law import HazardLaw
+from pylifedist.measures.parts import with_shift_less
+from pylifedist.models.chain_law import ChainLaw
 from pylifedist.models.law import Law
 from pylifedist.models.tails import Tails
 
@@ -28,7 +30,11 @@ class ResidualLaw(HazardLaw):
 
     @property
     def tails(self) -> Tails:
-        return replace(self.dist.tails, lower_index=1.0)
+        return replace(self.dist.tails, lower_index=np.inf if self.start else 1.0)
+
+    @property
+    def start(self) -> float:
+        return max(float(self.dist.start) - self.age, 0.0)
 
     def log_density_at_zero(self) -> float:
         return float(self.log_hazard(np.array(-np.inf)))
@@ -39,8 +45,8 @@ class ResidualLaw(HazardLaw):
     def log_cumhazard(self, z: Floats) -> Floats:
         start = self.dist.at_log(Function.LOG_CUMHAZARD, np.log(self.age))
         end = self.dist.at_log(Function.LOG_CUMHAZARD, np.logaddexp(z, np.log(self.age)))
-        result = np.array(end + np.log(-np.expm1(start - end)))
-        near = (end - start < _NEAR) & (z < np.log(0.1 * self.age))
+        result = np.array(np.fmax(end + np.log(-np.expm1(start - end)), -np.inf))
+        near = (end - start < _NEAR) & (z < np.log(0.1 * self.age)) & (self.age > self.dist.start)
         hazards = self.log_hazard(z[near][:, None] + np.log((1 + _NODES) / 2))
         result[near] = z[near] + hazards[:, 0] + np.log(np.exp(hazards - hazards[:, :1]) @ _WEIGHTS / 2)
         return result
@@ -57,4 +63,6 @@ class ResidualLaw(HazardLaw):
 
 
 def residual_law(law: Law, age: float) -> Law:
+    if age and isinstance(law, ChainLaw) and (younger := with_shift_less(law, age)):
+        return younger
     return ResidualLaw(law, float(age)) if age else law

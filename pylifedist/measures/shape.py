@@ -11,6 +11,7 @@ import numpy as np
 from lifecore import Function
 from pylifedist.arguments import Floats
 from pylifedist.measures.broadcast import broadcasting, scalar_law
+from pylifedist.measures.parts import beyond_start, starts
 from pylifedist.measures.quadrature import mesh
 from pylifedist.models.law import HasLaw, Law
 
@@ -43,6 +44,7 @@ def noise(z: Floats, values: Floats) -> Floats:
 def _turns(dist: Law, function: Function) -> tuple[list[int], list[float]]:
     """The directions of the function's monotone stretches, and the log times between them."""
     z = grid(dist)
+    z = z[np.exp(z) > dist.start]
     values = dist.at_log(function, z)
     z, values = z[np.isfinite(values)], values[np.isfinite(values)]
     errors, heights = noise(z, values).tolist(), values.tolist()
@@ -74,8 +76,14 @@ def _refine(dist: Law, function: Function, bracket: Floats) -> float:
     return float(brentq(slope, bracket[0], bracket[2], xtol=1e-14))
 
 
+def _shape(dist: Law, function: Function, peak: str) -> Shape:
+    shift, rest = beyond_start(dist)
+    directions, turns = _turns(rest, function)
+    return Shape(name_shape(directions, peak), tuple((shift + np.exp(turns)).tolist()))
+
+
 def density_shape(dist: HasLaw) -> Shape:
-    """The shape of the density; with one interior peak it is "unimodal".
+    """The shape of the density over the support; with one interior peak it is "unimodal".
 
     Examples
     --------
@@ -83,13 +91,11 @@ def density_shape(dist: HasLaw) -> Shape:
     >>> shape.name, round(shape.turning_points[0], 9)
     ('unimodal', 2.0)
     """
-    dist = scalar_law(dist)
-    directions, turns = _turns(dist, Function.LOGPDF)
-    return Shape(name_shape(directions, "unimodal"), tuple(np.exp(turns).tolist()))
+    return _shape(scalar_law(dist), Function.LOGPDF, "unimodal")
 
 
 def hazard_shape(dist: HasLaw) -> Shape:
-    """The shape of the hazard, over all times that are floats.
+    """The shape of the hazard, over all times in the support that are floats.
 
     Examples
     --------
@@ -97,12 +103,12 @@ def hazard_shape(dist: HasLaw) -> Shape:
     >>> shape.name, round(shape.turning_points[0], 9)
     ('bathtub', 1.0)
     """
-    dist = scalar_law(dist)
-    directions, turns = _turns(dist, Function.LOG_HAZARD)
-    return Shape(name_shape(directions), tuple(np.exp(turns).tolist()))
+    return _shape(scalar_law(dist), Function.LOG_HAZARD, "upside-down bathtub")
 
 
 @broadcasting()
 def mode(dist: Law) -> Any:
-    candidates = np.array([0.0, *density_shape(dist).turning_points])
-    return candidates[np.argmax(dist.at(Function.LOGPDF, candidates))]
+    shift, rest = beyond_start(dist)
+    # The density is zero at a part's very start, and may have a pole just after it.
+    candidates = np.array([0.0, *density_shape(rest).turning_points, *(start * (1 + 1e-14) for start in starts(rest))])
+    return shift + candidates[np.argmax(rest.at(Function.LOGPDF, candidates))]
