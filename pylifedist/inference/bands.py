@@ -9,7 +9,7 @@ import numpy as np
 from pylifedist.arguments import Floats, Rng, check_choice, check_level
 from pylifedist.fitting.estimate import Estimate
 from pylifedist.inference.bootstrap import percentiles, refitted_links
-from pylifedist.inference.calibration import Calibration
+from pylifedist.inference.calibration import Calibration, normal_roots
 from pylifedist.inference.region import Region, Scalar
 from pylifedist.inference.wald import normal_quantile
 from pylifedist.progress import progress
@@ -69,7 +69,7 @@ def _principal_axes(covariance: Floats) -> Floats:
 @np.errstate(all="ignore")
 def profile_band(fit: Estimate, values_at: Values, level: float, calibration: Calibration | None = None) -> Floats:
     """The least and the greatest values among the parameters that a likelihood-ratio test would keep."""
-    region, z = Region(fit), normal_quantile(level)
+    region = Region(fit)
     ends = np.empty((2, values_at(fit.optima[0].links[None]).shape[1]))
 
     def log_of(column: int) -> Scalar:
@@ -77,7 +77,7 @@ def profile_band(fit: Estimate, values_at: Values, level: float, calibration: Ca
 
     with progress(ends.shape[1], "profile", unit="points") as advance:
         for column in range(ends.shape[1]):
-            roots = calibration.of_function(log_of(column), level) if calibration else (-z, z)
+            roots = calibration.of_function(log_of(column), level) if calibration else normal_roots(level)
             ends[:, column] = [region.extreme(log_of(column), 1 if root > 0 else -1, root**2 / 2) for root in roots]
             advance(1)
     return np.exp(ends)

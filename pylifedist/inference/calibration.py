@@ -1,7 +1,9 @@
 """Cut-offs for likelihood-ratio intervals, from replicas in place of the chi-square law.
 
 The statistic is the signed root: sqrt(2 * fall in the log-likelihood), positive at a value above the
-estimate. Each end has its own cut-off, so that an interval misses equally often on both sides.
+estimate. Where the number of failures is fixed, each end has its own cut-off, so that an interval misses
+equally often on both sides. Where it is random, one side's cut-off swings with the number seen, and
+B10 then covers as little as 0.89; a cut-off that both ends share is steady.
 """
 
 from __future__ import annotations
@@ -56,8 +58,28 @@ class _Stored(Samples):
         return self.table, np.arange(len(self) + 1) * self.size
 
 
+class SignedRoots:
+    """The statistic of each of many samples, at the estimates of one fit. It is NaN for those that have no estimate."""
+
+    def __init__(self, fit: Estimate, samples: Samples) -> None:
+        self._fit, self._samples, self.refits = fit, samples, refit(fit, samples)
+
+    def of_parameter(self, name: str) -> Floats:
+        fit, links = self._fit, self._fit.optima[0].links
+        position, search = fit.model.names.index(name), "local" if has_one_ridge(fit) else "global"
+        planned = plan_search.__wrapped__((holding(fit.model, name, links[position]),), "mle", search)
+        held = Records(planned, run(Job(planned, fit.model.engine_links(links)), self._samples))
+        return self._roots(held.loglik, links[position] - self.refits.links[:, position])
+
+    def of_function(self, function: Scalar) -> Floats:
+        return self._roots(*highest_on_contour(self._fit, function, self._samples.columns()[0], self.refits.links))
+
+    def _roots(self, heights: Floats, sides: Floats) -> Floats:
+        return np.sign(sides) * np.sqrt(2 * np.maximum(self.refits.loglik - heights, 0.0))
+
+
 class Calibration:
-    """Replicas of one fit, whose estimates are the truth for them. Those that have no estimate are left out."""
+    """The signed roots at the lower and the upper end of an interval, from replicas of a fit."""
 
     def __init__(self, fit: Estimate, reps: int, rng: Rng) -> None:
         require_likelihood(fit)
@@ -68,45 +90,38 @@ class Calibration:
         self._is_large = failures(fit.sample) > enough * fit.model.rank or not fit.model.rank
 
     @cached_property
-    def _samples(self) -> Samples:
-        scheme = Replica.of(self._fit)
-        sample = self._fit.sample
-        rows = int(failures(sample)) + 2 * len(np.unique(sample.lower[sample.upper == np.inf]))
-        affordable = min(_ROWS // max(rows, scheme.size // 10, 1), _MOST_REPS) if self._fit.family.starts == 1 else 0
-        draws = Draws(scheme, draw_seed(self._rng), max(self._reps, affordable))
-        return _Stored(draws.columns()[0], scheme.size) if draws.rows < _STORED_ROWS else draws
+    def _scheme(self) -> Replica:
+        return Replica.of(self._fit)
 
     @cached_property
-    def _refits(self) -> Records:
-        return refit(self._fit, self._samples)
+    def _roots(self) -> SignedRoots:
+        fit, scheme = self._fit, self._scheme
+        rows = int(failures(fit.sample)) + 2 * len(np.unique(fit.sample.lower[fit.sample.upper == np.inf]))
+        affordable = min(_ROWS // max(rows, scheme.size // 10, 1), _MOST_REPS) if fit.family.starts == 1 else 0
+        draws = Draws(scheme, draw_seed(self._rng), max(self._reps, affordable))
+        return SignedRoots(fit, _Stored(draws.columns()[0], scheme.size) if draws.rows < _STORED_ROWS else draws)
 
     def of_parameter(self, name: str, level: float) -> tuple[float, float]:
-        """The signed roots at the lower and the upper end, on the link scale."""
-        if self._is_large:
-            return -normal_quantile(level), normal_quantile(level)
-        fit, links = self._fit, self._fit.optima[0].links
-        position, search = fit.model.names.index(name), "local" if has_one_ridge(fit) else "global"
-        planned = plan_search.__wrapped__((holding(fit.model, name, links[position]),), "mle", search)
-        held = Records(planned, run(Job(planned, fit.model.engine_links(links)), self._samples))
-        return self._cut_offs(links[position] - self._refits.links[:, position], held.loglik, level)
+        return normal_roots(level) if self._is_large else self._cut_offs(self._roots.of_parameter(name), level)
 
     def of_function(self, function: Scalar, level: float) -> tuple[float, float]:
-        """The same for a function of the link values."""
         fit = self._fit
-        truth = function(fit.optima[0].links[None])[0]
-        if self._is_large or not np.isfinite(truth):
-            return -normal_quantile(level), normal_quantile(level)
+        if self._is_large or not np.isfinite(function(fit.optima[0].links[None])[0]):
+            return normal_roots(level)
         if fit.model.rank > 2 or fit.model.terms or fit.family.structure.causes:
             raise ValueError(
                 f"calibrated predictions need one or two free parameters, with no covariates or causes, and "
                 f"{fit.model.label} has {fit.model.rank}; use method='profile', or fix some"
             )
-        heights, sides = highest_on_contour(fit, function, self._samples.columns()[0], self._refits.links)
-        return self._cut_offs(sides, heights, level)
+        return self._cut_offs(self._roots.of_function(function), level)
 
-    def _cut_offs(self, sides: Floats, heights: Floats, level: float) -> tuple[float, float]:
-        roots = np.sign(sides) * np.sqrt(2 * np.maximum(self._refits.loglik - heights, 0.0))
-        if np.sum(known := ~np.isnan(roots)) + 1 < 2 / (1 - level):
-            raise ValueError(f"{known.sum()} replicas with an estimate are too few for level {level:g}; raise reps")
-        lower, upper = percentiles(roots[known], level)
+    def _cut_offs(self, roots: Floats, level: float) -> tuple[float, float]:
+        roots = roots[~np.isnan(roots)]
+        if (len(roots) + 1) * (1 - level) < 2 - 1e-9:
+            raise ValueError(f"{len(roots)} replicas with an estimate are too few for level {level:g}; raise reps")
+        lower, upper = percentiles(roots if self._scheme.fixes_failures else np.r_[roots, -roots], level)
         return float(lower), float(upper)
+
+
+def normal_roots(level: float) -> tuple[float, float]:
+    return -normal_quantile(level), normal_quantile(level)

@@ -10,7 +10,7 @@ from pylifedist.fitting.estimate import Estimate
 from pylifedist.inference.bootstrap import percentiles, refitted_links
 from pylifedist.inference.nested import Rivals
 from pylifedist.inference.profile import Profile
-from pylifedist.inference.wald import WALD_METHODS, normal_quantile, wald_interval
+from pylifedist.inference.wald import WALD_METHODS, wald_interval
 from pylifedist.progress import progress
 
 
@@ -38,16 +38,14 @@ def confint(
 
 
 def _likelihood_ends(fit: Estimate, level: float, method: str, reps: int, rng: Rng) -> Floats:
-    from pylifedist.inference.calibration import Calibration
+    from pylifedist.inference.calibration import Calibration, normal_roots  # A summary need not wait for SciPy.
 
-    calibration, z = Calibration(fit, reps, rng) if method == "calibrated" else None, normal_quantile(level)
+    calibration = Calibration(fit, reps, rng) if method == "calibrated" else None
     links, rivals = np.full((2, len(fit.model.names)), np.nan), Rivals(fit)
     with progress(len(fit.model.estimated), "profile", unit="parameters") as advance:
         for name in fit.model.estimated:
-            profile, roots = (
-                Profile(fit, name, rivals),
-                calibration.of_parameter(name, level) if calibration else (-z, z),
-            )
+            profile = Profile(fit, name, rivals)
+            roots = calibration.of_parameter(name, level) if calibration else normal_roots(level)
             links[:, fit.model.names.index(name)] = [profile.end(1 if r > 0 else -1, r**2 / 2) for r in roots]
             advance(1)
     return links

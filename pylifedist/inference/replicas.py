@@ -146,6 +146,11 @@ class Replica:
     def size(self) -> int:
         return len(self.source)
 
+    @property
+    def fixes_failures(self) -> bool:
+        """Whether every replica times as many failures as the sample did."""
+        return not self.inspection and bool(self.censoring.stops_at or not self.censoring.is_censored.any())
+
     def with_design(self, design: Floats | None) -> Replica:
         """The same draws, for a model with other covariates."""
         return replace(self, design=None if design is None else design[self.source])
