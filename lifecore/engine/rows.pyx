@@ -8,7 +8,9 @@ from lifecore.interface cimport EXACT, INTERVAL, LANES, LEFT, RIGHT, ROW_KINDS, 
 
 cdef extern from * nogil:
     """
+    #ifdef __linux__
     #include <sys/mman.h>
+    #endif
     /* Faulting in a large table page by page costs as much as a pass of the likelihood. */
     static void prefer_huge_pages(void *memory, size_t size) {
     #ifdef MADV_HUGEPAGE
