@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import errno
 import importlib
 import io
 import os
@@ -18,11 +19,23 @@ def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
     print(f"pylifedist: warning: {message}", file=sys.stderr)
 
 
+def _widen_output() -> None:
+    """A user's labels must get out in any locale. Windows gives a file or a pipe a code page that lacks most."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        narrow = sys.stdout.encoding == "ascii" or (sys.platform == "win32" and "PYTHONIOENCODING" not in os.environ)
+        sys.stdout.reconfigure(encoding="utf-8" if narrow else None, errors="backslashreplace")
+
+
+def _is_broken_pipe(error: Exception) -> bool:
+    """The reader, such as head, has seen enough. Windows reports that as an invalid argument."""
+    vague = isinstance(error, OSError) and error.errno == errno.EINVAL and error.filename is None
+    return isinstance(error, BrokenPipeError) or (vague and sys.platform == "win32")
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command, and return its exit code."""
     args = build_parser().parse_args(arguments)
-    if isinstance(sys.stdout, io.TextIOWrapper):  # A user's labels must get out in any locale.
-        sys.stdout.reconfigure(encoding="utf-8" if sys.stdout.encoding == "ascii" else None, errors="backslashreplace")
+    _widen_output()
     try:
         command = importlib.import_module(f"pylifedist.cli.commands.{args.command}")
         with warnings.catch_warnings():
@@ -32,12 +45,12 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return int(code)
     except KeyboardInterrupt:
         problem, code = "interrupted", Exit.INTERRUPTED
-    except BrokenPipeError:  # The reader, such as head, has seen enough.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return Exit.BROKEN_PIPE
     except (ImportError, MemoryError, RuntimeError) as error:
         problem, code = str(error) or "out of memory", Exit.UNAVAILABLE
     except (ValueError, OSError) as error:
+        if _is_broken_pipe(error):
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            return Exit.BROKEN_PIPE
         named = isinstance(error, OSError) and error.filename is not None
         problem, code = f"{error.filename}: {error.strerror}" if named else str(error), Exit.BAD_INPUT  # type: ignore[union-attr]
     print(f"pylifedist: error: {problem}", file=sys.stderr)

@@ -5,8 +5,9 @@ from __future__ import annotations
 import os
 import secrets
 import shutil
+import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
@@ -21,6 +22,19 @@ def check_writable(path: str | os.PathLike[str]) -> Path:
     return target
 
 
+def _replace(draft: Path, target: Path) -> None:
+    """Windows refuses while either file is open: for a moment if in a virus scanner, and for good if in Excel."""
+    for pause in (0.05, 0.2, 0.75, None):
+        try:
+            return os.replace(draft, target)
+        except PermissionError as error:
+            if pause is None:
+                raise PermissionError(
+                    f"cannot replace {target}: it is read-only, or open in another program"
+                ) from error
+            time.sleep(pause)
+
+
 @contextmanager
 def replacing(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
     """A stream whose contents take the name only once they are whole and on disk."""
@@ -33,8 +47,10 @@ def replacing(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
             os.fsync(stream.fileno())
         if target.exists():
             shutil.copymode(target, draft)
-        os.replace(draft, target)
+        _replace(draft, target)
     finally:
+        with suppress(OSError):
+            draft.chmod(0o600)  # Windows deletes no read-only file.
         draft.unlink(missing_ok=True)
 
 
