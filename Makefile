@@ -2,11 +2,12 @@
 
 PYTHON ?= python3
 KINDS ?= wheel sdist git
+CHECKS ?= clang aarch64 cross lowest
 BIN := .venv/bin
 PEERS := .venv-benchmarks/bin
 CORE := setup.py pyproject.toml $(wildcard lifecore/*.h lifecore/*.p[xy][dx] lifecore/*/*.p[xy][dx] lifecore/*/*.pxi)
 
-.PHONY: demo test lint check-install benchmarks clean
+.PHONY: demo test lint docs check-install check-platforms benchmarks clean
 
 demo: .venv/built
 	$(BIN)/pylifedist compare aarset -f egg egwg sg hege egedd \
@@ -23,8 +24,15 @@ lint: .venv/tools
 	$(BIN)/lint-imports
 	$(BIN)/mypy
 
+docs: .venv/docs
+	$(BIN)/python -m mkdocs build --strict
+
 check-install: .venv/tools
 	scripts/check-install $(PYTHON) $(KINDS)
+
+check-platforms: .venv/tools .venv/platforms
+	scripts/install-r $(BIN)/python
+	scripts/check-platforms $(BIN)/python $(CHECKS)
 
 # The peers pin other versions of pandas, so they get an environment of their own.
 benchmarks: .venv/built .venv-benchmarks/ready
@@ -44,6 +52,10 @@ $(BIN)/pip $(PEERS)/pip:
 
 .venv/tools: pyproject.toml | .venv/built
 	$(BIN)/python scripts/requirements.py dask excel parquet dev | $(BIN)/pip install --quiet -r /dev/stdin
+	touch $@
+
+.venv/docs .venv/platforms: pyproject.toml | .venv/built
+	$(BIN)/python scripts/requirements.py build-system $(@F) | $(BIN)/pip install --quiet -r /dev/stdin
 	touch $@
 
 .venv-benchmarks/ready: pyproject.toml | $(PEERS)/pip
