@@ -6,7 +6,7 @@ from lifecore.engine.evaluator cimport aim, copy_coordinates, evaluate, load_con
 from lifecore.engine.linalg cimport inner
 from lifecore.engine.model cimport Links, Model, to_links, to_working
 from lifecore.engine.newton cimport CONVERGED, STALLED, Effort, Mode, climb
-from lifecore.engine.rows cimport append, clear, pad
+from lifecore.engine.rows cimport Frame, append, clear, pad
 from lifecore.engine.search cimport Node, Search
 from lifecore.engine.starts cimport place_start
 from lifecore.interface cimport EXACT, LEFT, MAX_PARAMETERS, RIGHT, ROW_KINDS, Rows, Segment
@@ -14,6 +14,7 @@ from lifecore.interface cimport EXACT, LEFT, MAX_PARAMETERS, RIGHT, ROW_KINDS, R
 
 cdef bint em_step(Search* s, Em* em, const double* w, double* updated) noexcept nogil:
     cdef const Model* model = s.nodes[s.node_count - 1].model
+    cdef const Frame* frame = &s.tables.full.frame
     cdef const Segment* seen
     cdef Segment* further
     cdef Rows* rows = &em.completed.rows
@@ -24,19 +25,19 @@ cdef bint em_step(Search* s, Em* em, const double* w, double* updated) noexcept 
     cdef double* expected
     cdef Py_ssize_t row
     cdef bint least, climbed
-    to_links(model, &s.full.frame, w, &links)
+    to_links(model, &s.tables.full.frame, w, &links)
     tilt = exp(links.value[em.tilt])
     least = tilt < 1.0
     for i in range(em.base.free):
         s.c.here.w[i] = w[model.parameters[em.base.owner[i]].slot]
-    em.completed.frame = s.full.frame
+    em.completed.frame = s.tables.full.frame
     aim(&s.c.e, em.base, &em.completed)
     load_constants(&s.c.e, s.c.here.w, &links)
 
     clear(rows)
     further = &rows.segments[<int>(RIGHT if least else LEFT)]
     for kind in range(EXACT, RIGHT + 1):
-        seen, expected = &s.full.rows.segments[kind], further.weight + further.count
+        seen, expected = &s.tables.full.rows.segments[kind], further.weight + further.count
         s.c.e.kernel.evaluate(
             &em.base.program, s.c.e.constants, Function.LOGSF + Function.ON_LOG_TIME, seen.z, expected, seen.count,
             s.c.e.workspace,
@@ -56,10 +57,10 @@ cdef bint em_step(Search* s, Em* em, const double* w, double* updated) noexcept 
         pad(rows, kind)
 
     climbed = climb(&s.c, &effort) <= STALLED
-    to_links(em.base, &s.full.frame, s.c.here.w, &links)
-    links.value[em.tilt] = -log1p(draws / s.full.frame.size) if least else log1p(draws / s.full.frame.failed)
-    to_working(model, &s.full.frame, links.value, updated)
-    aim(&s.c.e, model, &s.full)
+    to_links(em.base, &s.tables.full.frame, s.c.here.w, &links)
+    links.value[em.tilt] = -log1p(draws / frame.size) if least else log1p(draws / frame.failed)
+    to_working(model, &s.tables.full.frame, links.value, updated)
+    aim(&s.c.e, model, s.tables.full)
     return climbed
 
 
@@ -122,7 +123,7 @@ cdef double run_em(Search* s, Em* em, double* w, int cycles) noexcept nogil:
         reached = leave_unit_tilt(s, em, twice, reached)
         if not reached >= value:  # Only rounding can lower it.
             break
-        quiet = quiet + 1 if reached - value < 1e-14 * s.full.frame.evidence else 0
+        quiet = quiet + 1 if reached - value < 1e-14 * s.tables.full.frame.evidence else 0
         memcpy(w, twice, p * sizeof(double))
         value = em.trace[em.cycles] = reached
         em.cycles += 1
@@ -138,13 +139,13 @@ cdef bint fit_by_em(Search* s, Em* em, const double* start) noexcept nogil:
     is false.
     """
     cdef const Node* node = &s.nodes[s.node_count - 1]
-    cdef Mode* mode = &s.findings[s.node_count - 1].modes[0]
+    cdef Mode* mode = &s.results[s.node_count - 1].settled.modes[0]
     cdef double w[MAX_PARAMETERS]
     cdef double value
     cdef int p = node.model.free, slot = node.model.parameters[em.tilt].slot, i
     cdef int spread = max(node.start_count, 1) + 1
-    aim(&s.c.e, node.model, &s.full)
-    s.inverse_ready = False
+    aim(&s.c.e, node.model, s.tables.full)
+    s.converged = NULL
     for i in range(1 if start != NULL or mode.outcome != CONVERGED else spread + 2):
         if start != NULL:
             memcpy(w, start, p * sizeof(double))
@@ -156,7 +157,7 @@ cdef bint fit_by_em(Search* s, Em* em, const double* start) noexcept nogil:
             if i < 2 and slot >= 0:
                 w[slot] = copysign(0.7, mode.w[slot] if i == 0 else -mode.w[slot])
         value = run_em(s, em, w, MAX_CYCLES if mode.outcome == CONVERGED else MAX_CYCLES // 20)
-        if mode.outcome == CONVERGED and value > mode.value - 1e-9 * s.full.frame.evidence:
+        if mode.outcome == CONVERGED and value > mode.value - 1e-9 * s.tables.full.frame.evidence:
             mode.value = value
             memcpy(mode.w, w, p * sizeof(double))
             return True

@@ -16,10 +16,13 @@ from lifecore.engine.model cimport Model, from_user, to_constants, to_user
 from lifecore.engine.plan cimport Plan
 from lifecore.engine.pool cimport Pool, drain, take, take_doubles
 from lifecore.engine.rows cimport (
-    BINS, THIN_ABOVE, Observations, Spread, Table, add_zeros, classify, find_first, is_irregular, make_spacings,
-    reserve, some_rows, standardise, take_logs, thin,
+    Observations, Spread, Table, add_zeros, classify, find_first, is_irregular, keeps_origins, make_spacings, reserve,
+    some_rows, standardise, take_logs,
 )
-from lifecore.engine.search cimport Node, Search, equip_search, search_all, search_node
+from lifecore.engine.search cimport (
+    Node, Search, Tables, equip_search, explore_node, is_rowwise, search_all, settle_node,
+)
+from lifecore.engine.sketch cimport MAX_DISTINCT, draw_sketch, merge_rows
 from lifecore.engine.starts cimport place_start
 from lifecore.engine.verdict cimport Judge, conclude, describe, equip_judge, record_length, refuse
 from lifecore.interface cimport EXACT, INTERVAL, MAX_PARAMETERS, RIGHT, Segment, Totals
@@ -45,7 +48,8 @@ cdef class Fitter:
     cdef Judge judge
     cdef Em* em
     cdef const Model* model
-    cdef Table original  # The sample itself, while s.full holds its spacings.
+    cdef Table full, merged, sketch
+    cdef Table original  # The sample itself, while `full` holds its spacings.
     cdef double* start  # In working coordinates.
     cdef double* record
     cdef Spread* spreads
@@ -61,6 +65,7 @@ cdef class Fitter:
         equip_judge(&self.judge, &self.pool, &plan.extent)
         if tick is not None:
             self.tick, self.s.c.e.watch.look, self.s.c.e.watch.owner = tick, look_up, <void*>self
+        self.s.tables.full = &self.full
         self.start = take_doubles(&self.pool, plan.extent.dimension)
         self.record = take_doubles(&self.pool, record_length(plan.extent.size))
         self.spreads = <Spread*>take(&self.pool, plan.extent.columns * sizeof(Spread))
@@ -71,8 +76,9 @@ cdef class Fitter:
 
     def __dealloc__(self):
         dismiss(&self.s.c.e.parts.crew)
-        free(self.s.full.memory)
-        free(self.s.coarse.memory)
+        free(self.full.memory)
+        free(self.merged.memory)
+        free(self.sketch.memory)
         free(self.original.memory)
         if self.em != NULL:
             free(self.em.completed.memory)
@@ -81,27 +87,25 @@ cdef class Fitter:
     cdef bint prepare(self, const Observations* data) noexcept nogil:
         """Take in a sample and set self.reason. False if memory ran out."""
         cdef Search* s = &self.s
-        cdef const Segment* segments = s.full.rows.segments
+        cdef const Segment* segments = self.full.rows.segments
         cdef int method = self.plan.method
-        if not reserve(&s.full, data.count) or (method == Method.EM and not reserve(&self.em.completed, data.count)):
+        if not reserve(&self.full, data.count) or (method == Method.EM and not reserve(&self.em.completed, data.count)):
             return False
-        s.c.e.evaluations, s.coarse.frame.size, s.inverse_ready = 0, 0.0, False
-        self.reason = classify(data, &s.full, &self.culprit)
+        s.c.e.evaluations, s.converged = 0, NULL
+        self.reason = classify(data, &self.full, &self.culprit)
         if self.reason != Reason.NO_REASON:
             return True
-        if data.design != NULL and not measure_covariates(&s.full, self.spreads, &self.culprit):
+        if data.design != NULL and not measure_covariates(&self.full, self.spreads, &self.culprit):
             self.reason = Reason.BAD_COVARIATE
             return True
         self.culprit = -1
-        if s.full.frame.failed == 0.0 and self.model.free:
+        if self.full.frame.failed == 0.0 and self.model.free:
             self.reason = Reason.NO_FAILURES
         elif self.model.free and not (
             segments[<int>EXACT].count or segments[<int>RIGHT].count or segments[<int>INTERVAL].count
         ):
             self.reason = Reason.NO_SURVIVORS
-        elif method != Method.MLE and (
-            is_irregular(&s.full) or self.plan.extent.coefficients or self.model.program.causes and s.full.frame.causes
-        ):
+        elif method != Method.MLE and (is_irregular(&self.full) or is_rowwise(s, self.plan.count - 1)):
             self.reason = Reason.UNSUPPORTED_ROWS
         if self.reason != Reason.NO_REASON:
             return True
@@ -111,15 +115,27 @@ cdef class Fitter:
             classify(data, &self.original, &self.culprit)
             take_logs(s.c.e.kernel, &self.original)
             add_zeros(&self.original)
-            make_spacings(&s.full)
-        standardise(s.c.e.kernel, &s.full)
+            make_spacings(&self.full)
+        standardise(s.c.e.kernel, &self.full)
         if self.plan.has_onset:
-            find_first(&s.full)
-        if data.count > THIN_ABOVE:
-            if not reserve(&s.coarse, BINS + 1):
-                return False
-            thin(&s.full, &s.coarse)
-        aim(&s.c.e, self.model, &s.full)
+            find_first(&self.full)
+        aim(&s.c.e, self.model, &self.full)
+        return self.abridge(data.count)
+
+    cdef bint abridge(self, Py_ssize_t count) noexcept nogil:
+        """Make the smaller tables, unless a few climbs on the full one would be over sooner."""
+        cdef Tables* tables = &self.s.tables
+        tables.merged = tables.sketch = tables.ground = &self.full
+        if self.plan.is_quick and count <= MAX_DISTINCT:
+            return True
+        count = min(count, <Py_ssize_t>MAX_DISTINCT)
+        if not (reserve(&self.merged, count) and reserve(&self.sketch, count)):
+            return False
+        tables.merged = &self.merged
+        if merge_rows(&self.full, &self.merged) and not keeps_origins(&self.full.data):
+            tables.ground = &self.merged
+        tables.sketch = &self.sketch if draw_sketch(&self.merged, &self.sketch) else &self.merged
+        self.full.frame.distinct, self.full.frame.evidence = self.merged.frame.distinct, self.merged.frame.evidence
         return True
 
     cdef void place(self, const double* start, double* w) noexcept nogil:
@@ -131,27 +147,29 @@ cdef class Fitter:
             partial |= isnan(start[self.model.owner[i]])
         if partial:
             place_start(&self.s.c.e, self.plan.nodes[self.plan.count - 1].unit_points, 0, w)
-            to_user(self.model, &self.s.full.frame, w, values)
+            to_user(self.model, &self.full.frame, w, values)
         for i in range(self.model.size):
             if not isnan(start[i]):
                 values[i] = start[i]
-        from_user(self.model, &self.s.full.frame, values, w)
+        from_user(self.model, &self.full.frame, values, w)
 
     cdef void run(self, const double* starts, int start_count, bint spread, double* record) noexcept nogil:
         cdef Search* s = &self.s
         cdef int last = self.plan.count - 1
         cdef bint arrived = True
         if self.reason != Reason.NO_REASON:
-            refuse(record, self.model.size, Status.FAILED, self.reason, self.culprit, s.full.frame.size)
+            refuse(record, self.model.size, Status.FAILED, self.reason, self.culprit, self.full.frame.size)
             return
         search_all(s, starts, start_count, spread)
         if self.plan.method == Method.EM:
             self.em.cycles = 0
-            if s.findings[last].count and self.model.free:
+            if s.results[last].settled.count and self.model.free:
                 arrived = fit_by_em(s, self.em, starts if start_count else NULL)
         conclude(s, &self.judge, last, record)
         if not arrived and record[<int>Column.REASON] == <int>Reason.NO_REASON:
             record[<int>Column.REASON] = <int>Reason.EM_STALLED
+        elif arrived and self.em != NULL and self.em.cycles:  # The same to rounding, and so to the last bit.
+            record[<int>Column.LOGLIK] = self.em.trace[self.em.cycles - 1] + self.full.frame.constant
         self.restate(last, record)
 
     cdef void restate(self, int k, double* record) noexcept nogil:
@@ -181,7 +199,7 @@ cdef class Fitter:
     def search(self, starts=None, bint spread=True):
         """Fit the loaded sample, from `starts` in working coordinates too, and return the record."""
         cdef double* record = self.record
-        aim(&self.s.c.e, self.model, &self.s.full)
+        aim(&self.s.c.e, self.model, &self.full)
         cdef int count = 0 if starts is None else len(starts)
         cdef const double* points = readable(starts, count * self.s.c.e.dimension)
         with nogil:
@@ -193,17 +211,21 @@ cdef class Fitter:
         """A fitter for another thread, which shares the loaded sample and what is found in it."""
         cdef Fitter other = Fitter(self.plan)
         other.leader, other.reason, other.culprit = self, self.reason, self.culprit
-        other.s.full, other.s.coarse, other.s.findings = self.s.full, self.s.coarse, self.s.findings
-        other.s.full.memory = other.s.coarse.memory = NULL
+        other.s.tables, other.s.results = self.s.tables, self.s.results
         return other
 
-    def search_node(self, int k):
-        """Search one node of the plan, once its children have been searched."""
+    def search_node(self, int k, bint settle):
+        """Explore one node of the plan after its children, and settle it if asked.
+
+        That settles its sub-models too, so fitters that work side by side must settle each node but the scouts.
+        """
         if not 0 <= k < self.plan.count:
             raise IndexError(k)
         if self.reason == Reason.NO_REASON:
             with nogil:
-                search_node(&self.s, k, NULL, 0, True)
+                explore_node(&self.s, k, NULL, 0, True)
+                if settle:
+                    settle_node(&self.s, k)
         self.raise_interruption()
 
     cdef int raise_interruption(self) except -1:
@@ -219,15 +241,15 @@ cdef class Fitter:
         if not 0 <= k < self.plan.count:
             raise IndexError(k)
         size, records = self.plan.nodes[k].model.size, []
-        for i in range(first, max(1, self.s.findings[k].count if self.reason == Reason.NO_REASON else 0)):
+        for i in range(first, max(1, self.s.results[k].settled.count if self.reason == Reason.NO_REASON else 0)):
             if self.reason != Reason.NO_REASON:
-                refuse(record, size, Status.FAILED, self.reason, self.culprit, self.s.full.frame.size)
+                refuse(record, size, Status.FAILED, self.reason, self.culprit, self.s.tables.full.frame.size)
             else:
                 with nogil:
                     if i == 0:
                         conclude(&self.s, &self.judge, k, record)
                     else:
-                        describe(&self.s, &self.judge, k, &self.s.findings[k].modes[i], record)
+                        describe(&self.s, &self.judge, k, &self.s.results[k].settled.modes[i], record)
             self.restate(k, record)
             self.raise_interruption()
             records.append(to_array(record, record_length(size)))
@@ -237,12 +259,12 @@ cdef class Fitter:
         """After a search by EM: the log-likelihood after each cycle."""
         if self.em == NULL or self.reason != Reason.NO_REASON:
             return np.empty(0)
-        return to_array(self.em.trace, self.em.cycles) + self.s.full.frame.constant
+        return to_array(self.em.trace, self.em.cycles) + self.full.frame.constant
 
     cdef int require_sample(self) except -1:
         if self.reason != Reason.NO_REASON:
             raise RuntimeError("no sample that can be searched is loaded")
-        aim(&self.s.c.e, self.model, &self.s.full)
+        aim(&self.s.c.e, self.model, &self.full)
         return 0
 
     def working(self, start):

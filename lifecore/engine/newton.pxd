@@ -42,6 +42,7 @@ cdef struct Climber:
     Point* trial
     Point* spare
     Point points[3]
+    int held  # A coordinate that climbs leave alone, or -1.
     Step step, correction
     double* previous  # The last move that gained.
     Quadratic quadratic

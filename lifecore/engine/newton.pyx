@@ -18,6 +18,7 @@ cdef int equip_climber(Climber* c, Pool* pool, const Extent* extent, int threads
     equip_evaluator(&c.e, pool, extent, threads)
     for i in range(3):
         equip_point(&c.points[i], pool, p)
+    c.held = -1
     c.here, c.trial, c.spare = &c.points[0], &c.points[1], &c.points[2]
     c.step.move, c.correction.move, c.previous = take_doubles(pool, p), take_doubles(pool, p), take_doubles(pool, p)
     c.quadratic = Quadratic(take_doubles(pool, p), take_doubles(pool, p * p), take_doubles(pool, p))
@@ -36,7 +37,7 @@ cdef double model_gain(const Point* point, const double* move, int p) noexcept n
 cdef void trust_step(Climber* c, const Point* point, double radius, Step* step) noexcept nogil:
     """Maximise the quadratic model within about `radius`, after Moré and Sorensen.
 
-    step.damping arrives as a first guess. A coordinate pressed against its bound stays there.
+    step.damping arrives as a first guess. A coordinate pressed against its bound stays there, as does a held one.
     """
     cdef double* gradient = c.quadratic.gradient
     cdef double* matrix = c.quadratic.information
@@ -47,7 +48,7 @@ cdef void trust_step(Climber* c, const Point* point, double radius, Step* step) 
     memcpy(matrix, point.information, p * p * sizeof(double))
     for i in range(p):
         gradient[i] = point.gradient[i]
-        if within_bounds(&c.e, i, point.w[i] + copysign(1.0, gradient[i])) == point.w[i]:
+        if i == c.held or within_bounds(&c.e, i, point.w[i] + copysign(1.0, gradient[i])) == point.w[i]:
             for j in range(p):
                 matrix[i * p + j] = matrix[j * p + i] = 0.0
             matrix[i * p + i], gradient[i], pressed = 1.0, 0.0, True
@@ -124,6 +125,7 @@ cdef int climb(Climber* c, const Effort* effort) noexcept nogil:
     cdef Step* correction = &c.correction
     cdef double* previous = c.previous
     cdef double evidence = c.e.table.frame.evidence, radius = 1.0, boost = 0.0, marker, gained, along
+    cdef bint doubted = False
     cdef int p = c.e.dimension, outcome = STALLED, quiet = 0, iteration, i
     if not evaluate(&c.e, c.here, True):
         return INVALID
@@ -137,10 +139,16 @@ cdef int climb(Climber* c, const Effort* effort) noexcept nogil:
             for i in range(p):
                 c.here.w[i] += step.move[i]
             c.here.value += step.gain
-            if well_determined(c):
+            if not well_determined(c):
+                outcome = LEVEL
+                break
+            # Beside a flat line that bends, the gradient that is left passes for curvature. Look again without it.
+            if doubted or largest(c.here.gradient, p) * largest(c.covariance, p * p) < 1e-3:
                 return CONVERGED
-            outcome = LEVEL
-            break
+            if not evaluate(&c.e, c.here, True):
+                return INVALID
+            doubted = True
+            continue
         if step.newton and heads_for_known(c, step, effort):
             return ABANDONED
         quiet = quiet + 1 if step.gain < 1e-11 * evidence + c.here.noise else 0

@@ -23,6 +23,7 @@ cdef class Plan:
             raise ValueError("a plan needs a model, and EM needs its base")
         self.specs = tuple(nodes)
         self.count, self.method, self.em_base, self.em_tilt = len(nodes), method, em_base, em_tilt
+        self.is_quick = all([node.start_count <= 1 for node in self.specs])
         self.nodes = <Node*>take(&self.pool, self.count * sizeof(Node))
         for k, node in enumerate(self.specs):
             model, points = node.model, node.unit_points

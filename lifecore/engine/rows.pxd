@@ -9,11 +9,6 @@ cdef extern from *:
     # A failure at zero stands this far below the centre, where a finite density has reached its limit.
     const double LOG_ZERO
 
-# A large sample is explored on about this many bins of each kind of row, and finished in full.
-cdef enum:
-    BINS = 400
-    THIN_ABOVE = 2000
-
 # A lifetime lies in (lower, upper], or equals both. The others may be NULL. A NaN upper end
 # stands for an event code that could not be read.
 cdef struct Observations:
@@ -40,6 +35,7 @@ cdef struct Frame:
     # say no more than five would, so it leaves out the heaviest class of censored rows.
     double evidence
     double zeros  # The weight of failures at time zero.
+    double distinct  # The number of failure times; ties count once if the rows have been merged.
     bint truncated
     # The last failure at its own entry and the first at its own cutoff, or NaN. No exposure checks the hazard there.
     double at_entry, at_cutoff
@@ -64,7 +60,7 @@ cdef void add_zeros(Table* table) noexcept nogil
 cdef void find_first(Table* table) noexcept nogil
 cdef void standardise(const Kernel* kernel, Table* table) noexcept nogil
 cdef void make_spacings(Table* table) noexcept nogil
-cdef void thin(const Table* table, Table* coarse) noexcept nogil
+cdef double weigh_evidence(const Table* table) noexcept nogil
 
 
 cdef inline void append(Segment* segment, double z, double weight) noexcept nogil:

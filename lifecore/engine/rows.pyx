@@ -1,5 +1,5 @@
 from libc.float cimport DBL_MAX
-from libc.math cimport INFINITY, NAN, fabs, isnan, log, sqrt
+from libc.math cimport INFINITY, NAN, isnan, log, sqrt
 from libc.stdlib cimport free, malloc, qsort
 from libc.string cimport memset
 
@@ -269,6 +269,14 @@ cdef void locate(Table* table, double survivors) noexcept nogil:
     table.frame.spread = sqrt(max(second / total - (first / total) ** 2, 0.0)) if total > 0.0 else 0.0
 
 
+cdef double weigh_exact(const Table* table) noexcept nogil:
+    cdef double total = 0.0
+    cdef Py_ssize_t i
+    for i in range(table.rows.segments[<int>EXACT].count):
+        total += table.rows.segments[<int>EXACT].weight[i]
+    return total
+
+
 cdef void standardise(const Kernel* kernel, Table* table) noexcept nogil:
     cdef Frame* frame = &table.frame
     cdef Segment* segment
@@ -279,13 +287,14 @@ cdef void standardise(const Kernel* kernel, Table* table) noexcept nogil:
     frame.evidence = weigh_evidence(table)
     locate(table, 0.0)
     frame.lone = frame.spread < 1e-12
-    if frame.lone or (frame.failed < 0.2 * frame.size and table.rows.segments[<int>EXACT].count < 4):
+    if frame.lone or (frame.failed < 0.2 * frame.size and weigh_exact(table) < 4.0):
         centre = frame.centre
         locate(table, min(4.0 * frame.failed / frame.size, 1.0) if frame.failed > 0.0 else 1.0)
         frame.centre = centre
     if frame.spread < 1e-12:
         frame.spread = 1.0
-    frame.log_spread = log(frame.spread)
+    frame.spread = <float>frame.spread  # So rounded, it is the same in every unit.
+    frame.log_spread, frame.distinct = log(frame.spread), table.rows.segments[<int>EXACT].count
     centre = frame.centre
     if frame.truncated:
         frame.at_entry, frame.at_cutoff = log(frame.at_entry) - centre, log(frame.at_cutoff) - centre
@@ -328,50 +337,3 @@ cdef void make_spacings(Table* table) noexcept nogil:
             append_range(table, previous, exact.z[i], weight)
             previous, weight = exact.z[i], 0.0
     append_range(table, previous, INFINITY, min(unit, 1.0))
-
-
-cdef enum:
-    GRID = 20  # GRID ** 2 = BINS, for the two ends of an interval.
-
-
-cdef inline int bin_of(double z, double spread, int bins) noexcept nogil:
-    """Bins are narrow near the centre and widen outwards, so an outlier does not coarsen them."""
-    return min(<int>(0.5 * bins * (1.0 + z / (2.0 * spread + fabs(z)))), bins - 1)
-
-
-cdef void thin(const Table* table, Table* coarse) noexcept nogil:
-    """Merge neighbouring rows into one at their mean; the extreme failures stay as they are."""
-    cdef double sums[2 * BINS + 2][3]
-    cdef const Segment* segment
-    cdef Segment* target
-    cdef double spread = table.frame.spread, lowest, highest, weight
-    cdef Py_ssize_t i
-    cdef int kind, slot
-    coarse.frame = table.frame
-    clear(&coarse.rows)
-    for kind in range(ROW_KINDS):
-        segment, target = &table.rows.segments[kind], &coarse.rows.segments[kind]
-        memset(sums, 0, sizeof(sums))
-        lowest, highest = INFINITY, -INFINITY
-        for i in range(segment.count):
-            lowest, highest = min(lowest, segment.z[i]), max(highest, segment.z[i])
-        for i in range(segment.count):
-            weight = segment.weight[i]
-            if kind == INTERVAL:
-                slot = GRID * bin_of(segment.z[i], spread, GRID) + bin_of(segment.z_upper[i], spread, GRID)
-            else:
-                slot = bin_of(segment.z[i], spread, BINS)
-            if weight < 0.0:
-                slot += BINS
-            elif kind != INTERVAL and (segment.z[i] == lowest or segment.z[i] == highest):
-                slot = 2 * BINS + (segment.z[i] == highest)
-            sums[slot][0] += weight
-            sums[slot][1] += weight * segment.z[i]
-            if kind == INTERVAL:
-                sums[slot][2] += weight * segment.z_upper[i]
-        for slot in range(2 * BINS + 2):
-            if sums[slot][0] != 0.0:
-                if kind == INTERVAL:
-                    target.z_upper[target.count] = sums[slot][2] / sums[slot][0]
-                append(target, sums[slot][1] / sums[slot][0], sums[slot][0])
-        pad(&coarse.rows, kind)

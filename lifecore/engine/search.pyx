@@ -1,14 +1,19 @@
 from libc.math cimport INFINITY, exp, fabs
-from libc.string cimport memmove, memset
+from libc.string cimport memset
 
 from lifecore.codes cimport Role
 from lifecore.engine.branches cimport has_collapsed, put_in_order
-from lifecore.engine.evaluator cimport Extent, Point, aim, copy_coordinates, evaluate
+from lifecore.engine.evaluator cimport Extent, aim, copy_coordinates, evaluate
+from lifecore.engine.findings cimport Findings, add_mode, best_height, copy_findings, equip_findings, remove_mode
+from lifecore.engine.linalg cimport invert
 from lifecore.engine.model cimport Model, from_user, to_user
-from lifecore.engine.newton cimport CONVERGED, CUT_OFF, SPIKE, STALLED, Effort, Mode, climb, equip_climber
+from lifecore.engine.newton cimport CONVERGED, CUT_OFF, SPIKE, Effort, Mode, climb, equip_climber
 from lifecore.engine.pool cimport Pool, take, take_doubles
+from lifecore.engine.rows cimport Frame, Table, count_rows
+from lifecore.engine.sketch cimport MAX_DISTINCT
 from lifecore.engine.slices cimport equip_walker, walk_to_slice
 from lifecore.engine.starts cimport place_start
+from lifecore.engine.strides cimport equip_path, start_path, stride
 from lifecore.interface cimport MAX_PARAMETERS
 
 # A limiting family is entered from e^NEAR, to see whether the interior is better, and stands
@@ -17,37 +22,46 @@ cdef double NEAR = 2.5
 cdef double DISTANT = 29.0
 
 
-cdef int equip_findings(Findings* found, Pool* pool, int dimension) except -1:
-    cdef double* memory = take_doubles(pool, MAX_MODES * dimension)
-    cdef int i
-    found.count, found.saw_spike = 0, False
-    for i in range(MAX_MODES):
-        found.modes[i].w = memory + i * dimension
-    return 0
-
-
 cdef int equip_search(
     Search* s, Pool* pool, const Extent* extent, const Node* nodes, int node_count, int threads
 ) except -1:
     cdef int k
-    s.nodes, s.node_count, s.findings = nodes, node_count, <Findings*>take(pool, node_count * sizeof(Findings))
+    s.nodes, s.node_count, s.results = nodes, node_count, <Result*>take(pool, node_count * sizeof(Result))
     equip_climber(&s.c, pool, extent, threads)
     equip_walker(&s.walker, pool, extent)
-    equip_findings(&s.rough, pool, extent.dimension)
+    equip_path(&s.path, pool, extent.dimension)
+    s.weakest = take_doubles(pool, extent.dimension)
     for k in range(node_count):
-        equip_findings(&s.findings[k], pool, extent.dimension)
+        equip_findings(&s.results[k].rough, pool, extent.dimension)
+        equip_findings(&s.results[k].settled, pool, extent.dimension)
+        s.results[k].is_settled = True
     return 0
+
+
+cdef const Table* scene_of(const Search* s, int k) noexcept nogil:
+    """The table to explore. A part of a mixture can be too narrow for a sketch."""
+    if is_rowwise(s, k) or s.nodes[k].patience > 1.0 or s.nodes[k].model.branches:
+        return finest_scene(s, k)
+    return s.tables.sketch
+
+
+cdef inline bint brings_unit(const Search* s, int k, const Embedding* embedding) noexcept nogil:
+    """Whether the child's fit depends on the unit of time, and node k's must not. It then seeds nothing."""
+    return s.nodes[k].model.has_scale and not s.nodes[embedding.child].model.has_scale
 
 
 cdef void embed(Search* s, int k, const Embedding* embedding, const Mode* mode, double far) noexcept nogil:
     """Put a child's mode in s.c.here.w."""
     cdef const Model* model = s.nodes[k].model
     cdef const EmbeddingTerm* term
+    cdef Frame frame = s.c.e.table.frame
     cdef double child[MAX_PARAMETERS]
     cdef double parent[MAX_PARAMETERS]
     cdef double value
     cdef int i
-    to_user(s.nodes[embedding.child].model, &s.full.frame, mode.w, child)
+    if model.has_scale and s.nodes[embedding.child].model.has_scale:
+        frame.centre = 0.0  # Any unit will do, and this one is the sample's own.
+    to_user(s.nodes[embedding.child].model, &frame, mode.w, child)
     memset(parent, 0, model.size * sizeof(double))
     for i in range(embedding.term_count):
         term = &embedding.terms[i]
@@ -55,64 +69,24 @@ cdef void embed(Search* s, int k, const Embedding* embedding, const Mode* mode, 
         if term.exponent >= 0:
             value *= exp(term.exponent_weight * child[term.exponent] + term.far_weight * far)
         if term.factor == FAR and model.parameters[term.target].role == Role.ONSET:
-            value += s.full.frame.centre + s.full.frame.first  # Far below the first failure, in any unit.
+            value += frame.centre + frame.first  # Far below the first failure, in any unit.
         parent[term.target] += value
     if embedding.is_scout:
-        walk_to_slice(&s.walker, &s.c, parent)
+        walk_to_slice(&s.walker, &s.c, &frame, parent)
     else:
-        from_user(model, &s.full.frame, parent, s.c.here.w)
-
-
-cdef bint same_mode(const Mode* mode, const Point* point, int outcome, int p, double evidence) noexcept nogil:
-    """Two maxima are one if they coincide. A ridge has no end, so its height alone identifies it."""
-    cdef double gap = point.value - mode.value
-    cdef int i
-    if outcome == CONVERGED and mode.outcome == CONVERGED:
-        for i in range(p):
-            if fabs(mode.w[i] - point.w[i]) > 1e-3:
-                return False
-        return True
-    if outcome == CONVERGED or mode.outcome == CONVERGED:
-        gap = gap if outcome == CONVERGED else -gap
-        return -1e-9 * evidence < gap < 1e-6 * evidence
-    return fabs(gap) < 1e-6 * evidence
-
-
-cdef void remove_mode(Findings* found, int index) noexcept nogil:
-    cdef Mode removed = found.modes[index]
-    found.count -= 1
-    memmove(&found.modes[index], &found.modes[index + 1], (found.count - index) * sizeof(Mode))
-    found.modes[found.count] = removed  # Its memory serves the next.
+        from_user(model, &frame, parent, s.c.here.w)
 
 
 cdef void note(Search* s, Findings* found, int outcome, bint polished) noexcept nogil:
     """Record where a climb ended."""
-    cdef const Point* point = s.c.here
-    cdef double* vacant
-    cdef int p = s.c.e.dimension, i
-    cdef bint reordered = False
-    s.inverse_ready = False
+    cdef bint reordered
+    s.converged = NULL
     found.saw_spike |= outcome == SPIKE
     if outcome >= SPIKE:
         return
-    if s.c.e.model.branches:
-        reordered = put_in_order(&s.c.e, point.w)
-    for i in range(found.count - 1, -1, -1):
-        if same_mode(&found.modes[i], point, outcome, p, s.full.frame.evidence):
-            if found.modes[i].outcome == CONVERGED or (outcome != CONVERGED and found.modes[i].value >= point.value):
-                return
-            remove_mode(found, i)
-    i = found.count
-    while i > 0 and found.modes[i - 1].value < point.value:
-        i -= 1
-    if i == MAX_MODES:
-        return
-    found.count = min(found.count + 1, <int>MAX_MODES)
-    vacant = found.modes[found.count - 1].w
-    memmove(&found.modes[i + 1], &found.modes[i], (found.count - 1 - i) * sizeof(Mode))
-    found.modes[i] = Mode(point.value, outcome, polished or outcome != STALLED, vacant)
-    s.inverse_ready = i == 0 and outcome == CONVERGED and not reordered
-    copy_coordinates(&s.c.e, vacant, point.w)
+    reordered = s.c.e.model.branches and put_in_order(&s.c.e, s.c.here.w)
+    if add_mode(found, &s.c.e, s.c.here, outcome, polished) == 0 and outcome == CONVERGED and not reordered:
+        s.converged = s.c.e.model
 
 
 cdef int climb_soundly(Search* s, const Effort* effort) noexcept nogil:
@@ -124,29 +98,25 @@ cdef int climb_soundly(Search* s, const Effort* effort) noexcept nogil:
     return SPIKE if outcome < SPIKE and s.c.e.model.branches and has_collapsed(&s.c.e, s.c.here.w) else outcome
 
 
-cdef void explore(Search* s, int k, double bar) noexcept nogil:
+cdef void try_start(Search* s, int k, Findings* found, double bar) noexcept nogil:
     """Climb from s.c.here.w until it is clear where that leads."""
-    cdef Findings* found = &s.findings[k]
     cdef double patience = s.nodes[k].patience
     cdef Effort effort = Effort(<int>(150 * patience), 1e-5 / patience, bar, &found.modes[0], found.count)
-    if found.count:
-        effort.bar = max(bar, found.modes[0].value)
-    effort.bar -= 0.5 * (patience - 1.0)
+    effort.bar = max(bar, best_height(found)) - 0.5 * (patience - 1.0)
     note(s, found, climb_soundly(s, &effort), False)
 
 
-cdef int finish(Search* s, int k, double bar) noexcept nogil:
+cdef int finish(Search* s, int k, Findings* found, double bar) noexcept nogil:
     """Climb from s.c.here.w to the end."""
     cdef double patience = s.nodes[k].patience
     cdef Effort effort = Effort(<int>(200 * patience), 1e-6 / patience**4, bar, NULL, 0)
     cdef int outcome = climb_soundly(s, &effort)
-    note(s, &s.findings[k], outcome, True)
+    note(s, found, outcome, True)
     return outcome
 
 
-cdef void polish(Search* s, int k) noexcept nogil:
+cdef void polish(Search* s, int k, Findings* found) noexcept nogil:
     """Finish the stalled climbs, best first. One may yet converge, or turn out to be a spike."""
-    cdef Findings* found = &s.findings[k]
     cdef int i = 0
     while i < found.count:
         if found.modes[i].polished:
@@ -154,89 +124,167 @@ cdef void polish(Search* s, int k) noexcept nogil:
             continue
         copy_coordinates(&s.c.e, s.c.here.w, found.modes[i].w)
         remove_mode(found, i)
-        finish(s, k, found.modes[0].value if i > 0 else -INFINITY)
+        finish(s, k, found, found.modes[0].value if i > 0 else -INFINITY)
         i = 0
 
 
-cdef void refine(Search* s, int k) noexcept nogil:
-    """Take the optima of the thinned sample to the full one."""
-    cdef Findings* found = &s.findings[k]
-    cdef const Findings* rough = &s.rough
-    cdef int i
-    s.rough, found[0] = found[0], s.rough
-    found.count, found.saw_spike = 0, rough.saw_spike
-    aim(&s.c.e, s.nodes[k].model, &s.full)
-    for i in range(rough.count):
-        if i == 0 or rough.modes[i].outcome == CONVERGED or rough.modes[i].value > rough.modes[0].value - 2.0:
-            copy_coordinates(&s.c.e, s.c.here.w, rough.modes[i].w)
-            finish(s, k, found.modes[0].value if found.count else -INFINITY)
+cdef void inherit(Search* s, int k, Findings* found, const Embedding* embedding, const Findings* child) noexcept nogil:
+    """Make sure that the family ends no lower than a sub-model."""
+    cdef const Frame* frame = &s.c.e.table.frame
+    if found.saw_spike and found.count == 0 and frame.lone:
+        return  # The whole distribution collapses onto the one failure; a sub-model that cannot is no answer.
+    if best_height(found) >= floor_height(s.nodes[embedding.child].model, child) - 1e-10 * frame.evidence:
+        return
+    embed(s, k, embedding, &child.modes[0], DISTANT)
+    # If a threshold only climbs to the first failure, a sub-model is no estimate of it.
+    if finish(s, k, found, -INFINITY) >= SPIKE and s.c.e.model.onset < 0:
+        embed(s, k, embedding, &child.modes[0], DISTANT)
+        if evaluate(&s.c.e, s.c.here, False):
+            note(s, found, CUT_OFF, True)
 
 
-cdef void inherit(Search* s, int k) noexcept nogil:
-    """Make sure that the family ends no lower than its sub-models."""
+cdef void try_seeds(Search* s, int k, Findings* found, double bar) noexcept nogil:
+    cdef const Node* node = &s.nodes[k]
     cdef const Embedding* embedding
     cdef const Findings* child
-    cdef Findings* found = &s.findings[k]
-    cdef double slack = 1e-10 * s.full.frame.evidence
-    cdef int j
-    if found.saw_spike and found.count == 0 and s.full.frame.lone:
-        return  # The whole distribution collapses onto the one failure; a sub-model that cannot is no answer.
-    for j in range(s.nodes[k].embedding_count):
-        embedding = &s.nodes[k].embeddings[j]
-        child = &s.findings[embedding.child]
-        if not is_floor(s, k, embedding):
-            continue
-        if found.count and found.modes[0].value >= child.modes[0].value - slack:
-            continue
-        embed(s, k, embedding, &child.modes[0], DISTANT)
-        # If a threshold only climbs to the first failure, a sub-model is no estimate of it.
-        if finish(s, k, -INFINITY) >= SPIKE and s.nodes[k].model.onset < 0:
-            embed(s, k, embedding, &child.modes[0], DISTANT)
-            if evaluate(&s.c.e, s.c.here, False):
-                note(s, found, CUT_OFF, True)
-
-
-cdef void search_node(Search* s, int k, const double* starts, int start_count, bint spread_starts) noexcept nogil:
-    """`starts` are the caller's own, in working coordinates."""
-    cdef const Node* node = &s.nodes[k]
-    cdef const Findings* child
-    cdef Findings* found = &s.findings[k]
-    cdef const Model* model = node.model
-    # Rows cannot be merged if each has covariates or a cause of its own, so a large sample gets few starts instead.
-    cdef bint large = s.coarse.frame.size > 0.0
-    cdef bint thinned = large and not (model.program.coefficients or model.program.causes and s.full.frame.causes)
-    cdef int spread_count = min(node.start_count, <int>(4 * node.patience)) if large > thinned else node.start_count
-    cdef double bar = -INFINITY
     cdef int i, j
-    found.count, found.saw_spike = 0, False
-    if s.c.e.watch.cancelled or s.full.frame.zeros > 0.0 and not node.takes_zeros or not causes_fit(s, k):
-        return
-    aim(&s.c.e, node.model, &s.coarse if thinned else &s.full)
-    for i in range(start_count):
-        copy_coordinates(&s.c.e, s.c.here.w, starts + i * s.c.e.dimension)
-        explore(s, k, bar)
     for j in range(node.embedding_count):
-        child = &s.findings[node.embeddings[j].child]
-        if not thinned and is_floor(s, k, &node.embeddings[j]):
-            bar = max(bar, child.modes[0].value)
-    for j in range(node.embedding_count):
-        child = &s.findings[node.embeddings[j].child]
-        for i in range(min(child.count, <int>(2 * node.patience))):
-            embed(s, k, &node.embeddings[j], &child.modes[i], NEAR)
-            explore(s, k, bar)
-    for i in range(spread_count if spread_starts else 0):
-        place_start(&s.c.e, node.unit_points + i * node.model.free, i, s.c.here.w)
+        embedding = &node.embeddings[j]
+        child = &s.results[embedding.child].rough
+        for i in range(0 if brings_unit(s, k, embedding) else min(child.count, <int>(2 * node.patience))):
+            embed(s, k, embedding, &child.modes[i], NEAR)
+            try_start(s, k, found, bar)
+
+
+cdef void try_spread_starts(Search* s, int k, Findings* found, double bar) noexcept nogil:
+    cdef const Node* node = &s.nodes[k]
+    cdef const Model* model = node.model
+    cdef int count = node.start_count, i, j
+    if is_rowwise(s, k) and s.tables.full.data.count > MAX_DISTINCT:  # It has no sketch, so it gets few starts instead.
+        count = min(count, <int>(4 * node.patience))
+    for i in range(count):
+        if s.c.e.watch.cancelled:
+            return
+        place_start(&s.c.e, node.unit_points + i * model.free, i, s.c.here.w)
         for j in range(model.family_free, model.free if found.count else 0):  # Coefficients differ little by optimum.
             s.c.here.w[j] = found.modes[0].w[j] if fabs(found.modes[0].w[j]) < 4.0 else 0.0
-        explore(s, k, bar)
-    polish(s, k)
-    if thinned:
+        try_start(s, k, found, bar)
+
+
+cdef inline bint is_rough_floor(const Search* s, int k, const Embedding* embedding) noexcept nogil:
+    """Heights on different tables cannot be compared closely."""
+    cdef bint same_scene = scene_of(s, embedding.child) == scene_of(s, k)
+    return same_scene and is_floor(s, k, embedding) and not brings_unit(s, k, embedding)
+
+
+cdef void explore_node(Search* s, int k, const double* starts, int start_count, bint spread_starts) noexcept nogil:
+    """`starts` are the caller's own, in working coordinates."""
+    cdef const Node* node = &s.nodes[k]
+    cdef const Embedding* embedding
+    cdef Result* result = &s.results[k]
+    cdef Findings* found = &result.rough
+    cdef double bar = -INFINITY
+    cdef int i, j
+    found.count, found.saw_spike, result.settled.count, result.settled.saw_spike = 0, False, 0, False
+    result.promise, result.reach, result.levels_off = -INFINITY, INFINITY, False
+    result.is_settled = s.c.e.watch.cancelled or not causes_fit(s, k) or (
+        s.tables.full.frame.zeros > 0.0 and not node.takes_zeros
+    )
+    if result.is_settled:
+        return
+    aim(&s.c.e, node.model, scene_of(s, k))
+    for i in range(start_count):
+        copy_coordinates(&s.c.e, s.c.here.w, starts + i * s.c.e.dimension)
+        try_start(s, k, found, bar)
+    for j in range(node.embedding_count):
+        embedding = &node.embeddings[j]
+        if is_floor(s, k, embedding):
+            result.promise = max(result.promise, s.results[embedding.child].promise)
+        if is_rough_floor(s, k, embedding):
+            bar = max(bar, floor_height(s.nodes[embedding.child].model, &s.results[embedding.child].rough))
+    try_seeds(s, k, found, bar)
+    if spread_starts:
+        try_spread_starts(s, k, found, bar)
+    polish(s, k, found)
+    for j in range(node.embedding_count):
+        if is_rough_floor(s, k, &node.embeddings[j]):
+            inherit(s, k, found, &node.embeddings[j], &s.results[node.embeddings[j].child].rough)
+    result.promise = max(result.promise, best_height(found))
+
+
+cdef void refine(Search* s, int k) noexcept nogil:
+    """Take the rough optima to the table that the evaluator is aimed at."""
+    cdef const Findings* rough = &s.results[k].rough
+    cdef Findings* found = &s.results[k].settled
+    cdef int i
+    found.saw_spike = rough.saw_spike
+    for i in range(rough.count):
+        if not found.count or rough.modes[i].outcome == CONVERGED or rough.modes[i].value > best_height(rough) - 2.0:
+            copy_coordinates(&s.c.e, s.c.here.w, rough.modes[i].w)
+            finish(s, k, found, best_height(found))
+
+
+cdef void look_beyond(Search* s, int k) noexcept nogil:
+    """Follow the weakest direction of a weak maximum both ways. The likelihood may level off, or rise again."""
+    cdef Result* result = &s.results[k]
+    cdef const Mode* best = &result.settled.modes[0]
+    cdef double height = best.value, lowest
+    cdef int p = s.c.e.dimension, weakest = 0, strides, i, sign
+    if s.converged != s.c.e.model:
+        copy_coordinates(&s.c.e, s.c.here.w, best.w)
+        if not (evaluate(&s.c.e, s.c.here, True) and invert(s.c.here.information, s.c.covariance, s.c.factor, p)):
+            return
+    for i in range(p):
+        if s.c.covariance[i * (p + 1)] > s.c.covariance[weakest * (p + 1)]:
+            weakest = i
+    if p == 0 or s.c.covariance[weakest * (p + 1)] < 4.0:
+        return
+    copy_coordinates(&s.c.e, s.weakest, s.c.covariance + weakest * p)
+    s.converged = NULL
+    for sign in range(-1, 2, 2):
+        start_path(&s.path, best.w, s.weakest, sign, p)
+        strides, lowest = 0, height
+        while strides < 6 and lowest > height - 0.5 and stride(&s.path, &s.c, 1.5):
+            strides, lowest = strides + 1, min(lowest, s.path.height)
+            if s.path.height > max(lowest + 1e-3 * limit_tolerance(s), height - 0.1):
+                finish(s, k, &result.settled, height)
+                break
+        if best.value > height:
+            result.levels_off = False
+            return
+        result.levels_off |= strides >= 3 and lowest > height - limit_tolerance(s)
+
+
+cdef void settle_node(Search* s, int k) noexcept nogil:
+    cdef const Node* node = &s.nodes[k]
+    cdef const Embedding* embedding
+    cdef const Table* ground = s.tables.ground
+    cdef Result* result = &s.results[k]
+    cdef Findings* found = &result.settled
+    cdef int j
+    if result.is_settled:
+        return
+    aim(&s.c.e, node.model, ground)
+    if scene_of(s, k) == ground:
+        copy_findings(found, &result.rough, s.c.e.dimension)
+    else:
         refine(s, k)
-    inherit(s, k)
+    result.is_settled, result.reach = True, -INFINITY
+    if count_rows(&ground.rows) > MAX_DISTINCT:
+        result.reach = min(best_height(&result.rough), best_height(found)) - 3.0 - 1e-3 * ground.frame.evidence
+    for j in range(node.embedding_count):
+        embedding = &node.embeddings[j]
+        if is_close_floor(s, k, embedding):
+            settle_node(s, embedding.child)
+            aim(&s.c.e, node.model, ground)
+            inherit(s, k, found, embedding, &s.results[embedding.child].settled)
+    if found.count and found.modes[0].outcome == CONVERGED and node.start_count != 1:
+        look_beyond(s, k)
 
 
 cdef void search_all(Search* s, const double* starts, int start_count, bint spread_starts) noexcept nogil:
-    cdef int k
-    for k in range(s.node_count - 1):
-        search_node(s, k, NULL, 0, True)
-    search_node(s, s.node_count - 1, starts, start_count, spread_starts)
+    cdef int last = s.node_count - 1, k
+    for k in range(last):
+        explore_node(s, k, NULL, 0, True)
+    explore_node(s, last, starts, start_count, spread_starts)
+    settle_node(s, last)

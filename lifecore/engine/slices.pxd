@@ -7,6 +7,7 @@ from lifecore.engine.evaluator cimport Extent
 from lifecore.engine.model cimport Model, Parameter
 from lifecore.engine.newton cimport Climber
 from lifecore.engine.pool cimport Pool
+from lifecore.engine.rows cimport Frame
 
 cdef struct Walker:
     Model* model  # A copy of the slice's, whose fixed values move.
@@ -15,4 +16,4 @@ cdef struct Walker:
     double* heading  # The change in working coordinates for the whole way, at the rate of the last stride.
 
 cdef int equip_walker(Walker* walker, Pool* pool, const Extent* extent) except -1
-cdef void walk_to_slice(Walker* walker, Climber* c, double* origin) noexcept nogil
+cdef void walk_to_slice(Walker* walker, Climber* c, const Frame* frame, double* origin) noexcept nogil

@@ -50,10 +50,9 @@ cdef void predict(Walker* walker, Climber* c, const Anchors* anchors, double str
         c.here, c.trial = c.trial, c.here
 
 
-cdef void walk_to_slice(Walker* walker, Climber* c, double* origin) noexcept nogil:
-    """From link values on the user's times, which may disagree with the fixed ones, to a start in c.here.w."""
+cdef void walk_to_slice(Walker* walker, Climber* c, const Frame* frame, double* origin) noexcept nogil:
+    """From link values in the frame's unit, which may disagree with the fixed ones, to a start in c.here.w."""
     cdef const Model* goal = c.e.model
-    cdef const Frame* frame = &c.e.table.frame
     cdef Effort effort = Effort(20, 1e-6, -INFINITY, NULL, 0)
     cdef double values[MAX_PARAMETERS]
     cdef double distance = 0.0, done = 0.0, stride, share

@@ -83,7 +83,7 @@ cdef bint is_spike(Evaluator* e, const double* w, double drop) noexcept nogil:
     """
     cdef const Segment* exact = &e.table.rows.segments[<int>EXACT]
     cdef const Frame* frame = &e.table.frame
-    cdef double gap = 0.25 * frame.spread / exact.count
+    cdef double gap = 0.25 * frame.spread / max(frame.distinct, 1.0)
     cdef Peak peak
     cdef Py_ssize_t i
     if exact.count == 0:

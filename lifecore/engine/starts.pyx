@@ -175,7 +175,7 @@ cdef bint estimate_hazards(const Table* table, Anchors* anchors) noexcept nogil:
             late += segment.weight[i] * (segment.z[i] < anchors.z[1])
         gone[kind][0], gone[kind][1] = early, late
     both, between = gone[0][0] + gone[1][0], (gone[0][1] - gone[0][0]) + (gone[1][1] - gone[1][0])
-    if is_irregular(table) or not (0.0 < gone[0][0] < gone[0][1] and size - both - between > 1e-13 * size):
+    if is_irregular(table) or not (0.0 < gone[0][0] < gone[0][1] and size - both - between > 1e-9 * size):
         return False
     early = gone[0][0] / both * -log1p(-both / size)
     late = early + (gone[0][1] - gone[0][0]) / between * -log1p(-between / (size - both))
@@ -205,8 +205,8 @@ cdef void place_start(Evaluator* e, const double* unit_point, int index, double*
     anchors.z[0], anchors.z[1] = -frame.spread, frame.spread
     if index % 3 == 2:
         width, middle = 0.6, 0.0
-    elif index % 3 == 1 and exact.count > 4:
-        width, middle, tail = 2.0, 0.4, 0.5 / exact.count
+    elif index % 3 == 1 and frame.distinct > 4:
+        width, middle, tail = 2.0, 0.4, 0.5 / frame.distinct
         for i in range(exact.count):
             if exact.z[i] != LOG_ZERO:
                 anchors.z[0], anchors.z[1] = min(anchors.z[0], exact.z[i]), max(anchors.z[1], exact.z[i])

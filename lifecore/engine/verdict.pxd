@@ -5,17 +5,14 @@ from lifecore.codes cimport Column
 from lifecore.engine.evaluator cimport Extent
 from lifecore.engine.newton cimport Mode
 from lifecore.engine.pool cimport Pool
+from lifecore.engine.ridges cimport Ridge
 from lifecore.engine.search cimport Search
 
 # The memory in which a verdict is worked out.
 cdef struct Judge:
-    double* values  # The information, with its eigenvalues on the diagonal.
-    double* vectors
-    double* settled  # The covariance of the working coordinates in the firm directions.
+    double* optimum
     double* crossed  # The covariance of working coordinates with link values.
-    double* share  # Of each coordinate, the part that lies in weak directions.
-    double* outward  # The way along a ridge,
-    double* change  # and what it does to the link values.
+    Ridge ridge
 
 cdef int equip_judge(Judge* judge, Pool* pool, const Extent* extent) except -1
 cdef void refuse(double* record, int size, int status, int reason, double detail, double total) noexcept nogil

@@ -94,8 +94,9 @@ def fit_families(
     shown = 0
 
     def visit(fitter: Fitter, k: int) -> None:
-        fitter.search_node(k)
-        if (model := planned.models[k]) in wanted:
+        model = planned.models[k]
+        fitter.search_node(k, model in wanted or (side_by_side and not model.scouting))
+        if model in wanted:
             found[model] = assemble(planned, model, sample, fitter.modes(k, 0), np.empty(0))
 
     def tick() -> None:
@@ -105,9 +106,9 @@ def fit_families(
 
     # A few families on a large sample are better served by sharing its rows, and a quick search by one thread.
     by_rows = len(sample.rows.lower) > _MANY_ROWS and len(models) < 4 * count
-    is_quick = sum(node.start_count for node in planned.nodes) < _MANY_STARTS
+    side_by_side = count > 1 and not by_rows and sum(node.start_count for node in planned.nodes) >= _MANY_STARTS
     leader = Fitter(planned.plan, count if by_rows else 1, tick)
     leader.load(sample.rows)
-    visit_nodes(planned.nodes, leader, 1 if by_rows or is_quick else count, visit, tick)
+    visit_nodes(planned.nodes, leader, count if side_by_side else 1, visit, tick)
     tick()
     return [found[model] for model in models]

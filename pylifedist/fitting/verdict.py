@@ -156,17 +156,21 @@ class Verdict:
                 f"The best sound point is that of the sub-model {self.limit or 'found'}: from it the likelihood rises "
                 "only into a spike on one observation. Use the sub-model, or method='mps'."
             )
-        ends = []
-        for name, fate in zip(self.model.names, self.fates, strict=True):
-            if fate != Fate.SETTLED:
-                ends.append(f"{name} -> {self._end(name, fate)}")
-        sentence = f"No interior maximum: the {self._objective} keeps rising as {join(ends)}"
+        moving = [
+            pair for pair in zip(self.model.names, self.fates, strict=True) if pair[1] in (Fate.RISES, Fate.FALLS)
+        ]
+        ends = join([f"{name} -> {self._end(name, fate)}" for name, fate in moving])
+        sentence = f"No interior maximum: the {self._objective} keeps rising as {ends}"
+        if self.reason == Reason.NEAR_LIMIT:
+            sentence = f"No clear maximum: the log of the {self._objective} falls by less than 1e-4 as {ends}"
         if self.limit:
             return f"{sentence}, where the family becomes {self.limit}. Fit {self.limit} instead."
         slowly = ", and was still rising slowly where the search stopped" if self.reason == Reason.STILL_RISING else ""
+        loose = f" These data cannot determine {self._named(Fate.FLAT)}." if Fate.FLAT in self.fates else ""
         return (
-            f"{sentence}{slowly}. The fitted distribution is usable, but those parameters mean nothing one by one. "
-            "Fix one of them, use a smaller family, or look in fit.modes for an interior maximum."
+            f"{sentence}{slowly}.{loose} Those estimates mean nothing one by one, and the distribution may mislead "
+            "outside the data: read its cautions. Fix a parameter, use a smaller family, or look in fit.modes for an "
+            "interior maximum."
         )
 
     def _end(self, name: str, fate: float) -> str:
@@ -205,8 +209,8 @@ class Verdict:
             Reason.NO_SURVIVORS: "Every unit had failed when first seen, so any short enough life fits.",
             Reason.ZERO_TIME: (
                 f"The data hold a failure at time zero, where the density of {name} is zero or infinite for almost "
-                "all parameters. Left-censor it at the smallest time that could be recorded, with "
-                "Sample.from_intervals, or use a family such as exponential, gompertz or sg."
+                "all parameters. Left-censor it at the smallest time that could be recorded, or use a family such as "
+                "exponential, gompertz or sg."
             ),
             Reason.NO_FINITE_START: (
                 f"The likelihood of {name} is not finite at any start. Check the fixed and starting values against "

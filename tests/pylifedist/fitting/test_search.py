@@ -14,7 +14,6 @@ from tests.support import ROOT, bundled_fit, censored, python, quiet_fit
 
 KNOWN = pd.read_csv(ROOT / "tests/reference/best_known.csv")
 DATA = list(KNOWN["data"].unique())
-MISLABELLED = {("fibres", "egefd"), ("appliances", "egefd")}  # See tests/reference/README.md.
 
 
 @cache
@@ -38,7 +37,7 @@ def test_the_default_search_reaches_the_best_known():
 
 
 def test_the_thorough_search_reaches_them_all():
-    assert missed_rows("thorough") <= MISLABELLED
+    assert not missed_rows("thorough")
 
 
 def check_with_the_oracle(fit):
@@ -68,14 +67,6 @@ def test_no_regular_verdict_is_false_and_every_height_is_real(data):
     for fit in catalogue_fits(data).values():
         if fit.family.name != "ekd":
             check_with_the_oracle(fit)
-
-
-@pytest.mark.parametrize(("data", "family"), sorted(MISLABELLED))
-def test_the_mislabelled_rows_are_interior_maxima(data, family):
-    listed = KNOWN.set_index(["data", "family"]).loc[(data, family), "loglik"]
-    (mode,) = (mode for mode in catalogue_fits(data, "thorough")[family].modes if abs(mode.loglik - listed) < 1e-5)
-    assert mode.status == "regular"
-    check_with_the_oracle(mode)
 
 
 def unseen(seed):

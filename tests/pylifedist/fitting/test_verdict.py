@@ -104,6 +104,6 @@ def test_compare_shows_every_status_and_never_ranks_a_spike_first():
     assert table["status"].to_dict() == {"exponential": "regular", "weibull": "unbounded", "gamma": "unbounded"}
     assert table.index[0] == "exponential"
     mine = ld.compare(ld.datasets.load("mine"), criterion="bic")
-    assert len(mine) == 42
+    assert len(mine) == len(ld.families.__all__)
     assert mine["bic"].dropna().round(6).is_monotonic_increasing
     assert "time zero" in mine.loc["weibull", "message"]
