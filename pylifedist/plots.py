@@ -13,10 +13,10 @@ Examples
 """
 
 from pylifedist.output.plots.agreement import pp, probability, qq, ttt
-from pylifedist.output.plots.curves import density, hazard, survival
+from pylifedist.output.plots.curves import density, hazard, incidence, survival
 from pylifedist.output.plots.gallery import family_curves
 from pylifedist.output.plots.likelihood import profile
 from pylifedist.output.plots.regression import by_group, forest, life_stress, residuals
 
-__all__ = ["density", "family_curves", "hazard", "pp", "probability", "profile", "qq", "survival", "ttt"]
+__all__ = ["density", "family_curves", "hazard", "incidence", "pp", "probability", "profile", "qq", "survival", "ttt"]
 __all__ += ["by_group", "forest", "life_stress", "residuals"]  # Of a Regression.

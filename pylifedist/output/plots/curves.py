@@ -1,4 +1,4 @@
-"""Density, survival and hazard against time."""
+"""Density, survival, hazard and each cause's incidence against time."""
 
 from __future__ import annotations
 
@@ -9,62 +9,66 @@ from pylifedist.arguments import Floats
 from pylifedist.data.sample import Sample
 from pylifedist.fitting.estimate import Estimate
 from pylifedist.inference.empirical import Curve
+from pylifedist.inference.exposure import binned_hazard, corners_of, last_time, observed_incidence
 from pylifedist.inference.prediction import predict
-from pylifedist.output.plots.canvas import DATA_COLOUR, Fits, labelled_axes, styled, unpack, with_legend
+from pylifedist.measures.causes import cumulative_incidence
+from pylifedist.output.plots.canvas import (
+    DATA_COLOUR,
+    TIME,
+    Fits,
+    cumhazard_band,
+    labelled_axes,
+    lined,
+    shade,
+    unpack,
+    with_legend,
+)
 
 
 def time_grid(sample: Sample, curve: Curve) -> Floats:
     """A grid over the times observed."""
-    last = max(sample.lower.max(), curve.time.max(initial=0))
+    last = last_time(sample)
     first = 0.0 if curve.window[0] > 0 else 1e-3 * last
     return np.linspace(curve.window[0] + first, min(1.03 * last, curve.window[1]), 400)
 
 
-def _band(ax: Axes, fit: Estimate, quantity: str, times: Floats, level: float | None) -> None:
-    if level is not None and fit.status == "regular":
-        band = predict(fit, quantity, times, level)
-        ax.fill_between(
-            times, band["lower"], band["upper"], color="C0", alpha=0.18, lw=0, label=f"{100 * level:g}% band"
-        )
-
-
-def corners_of(curve: Curve) -> tuple[Floats, Floats]:
-    """The corners of the survival curve. Across an interval it is not determined, and is drawn straight."""
-    times = np.concatenate([[curve.window[0]], np.column_stack([curve.start, curve.time]).ravel()])
-    return times, np.concatenate([[1.0], np.column_stack([curve.before, curve.after]).ravel()])
+def _usual_top(values: Floats, share: float) -> float:
+    """A pole would flatten the rest."""
+    finite = values[np.isfinite(values)]
+    return float(np.quantile(finite, share, method="lower")) if len(finite) else 0.0
 
 
 def density(fits: Fits, ax: Axes | None = None, *, bins: int | None = None) -> Axes:
     """Fitted densities over a histogram, whose area is the share estimated to fail within it."""
     listed, sample, curve = unpack(fits)
-    ax, times = labelled_axes(ax, "Time", "Density"), time_grid(sample, curve)
+    ax, times = labelled_axes(ax, TIME, "Density"), time_grid(sample, curve)
     corners, levels = corners_of(curve)
     if bins is None and (curve.start < curve.time).all() and 0 < len(curve.time) <= 15:
         edges = np.unique(corners)
     else:
         count = bins or int(np.clip(2 * len(curve.time) ** (1 / 3), 4, 60))
-        edges = np.linspace(corners[0], corners[-1] if corners[-1] > corners[0] else times[-1], count + 1)
+        edges = np.linspace(corners[0], max(last_time(sample), times[len(times) // 2]), count + 1)
     remaining = np.concatenate([[1.0], np.interp(edges[1:], corners, levels)])
     heights = -np.diff(remaining) / np.diff(edges)
     ax.stairs(heights, edges, fill=True, color="0.85", label="data")
     top = heights.max()
-    for fit, style in styled(listed):
+    for fit, style in lined(listed):
         values = curve.model_density(fit.dist, times)
         ax.plot(times, values, **style)
-        top = max(top, np.quantile(values, 0.97))  # A pole would flatten the rest.
-    ax.set_ylim(0, 1.3 * top)
+        top = max(top, _usual_top(values, 0.97))
+    ax.set_ylim(0, 1.3 * top or None)
     return with_legend(ax)
 
 
 def survival(fits: Fits, ax: Axes | None = None, *, level: float | None = 0.95) -> Axes:
     """Fitted survival over the nonparametric estimate.
 
-    The first fit gets a pointwise band at `level`, if it is regular and the curve is unconditional.
+    The first fit gets a pointwise band at `level`, if it is regular.
     """
     listed, sample, curve = unpack(fits)
     whole = curve.window == (0, np.inf)
     label = "Survival" if whole else f"Survival, given a life in ({curve.window[0]:.3g}, {curve.window[1]:.3g})"
-    ax, times = labelled_axes(ax, "Time", label), time_grid(sample, curve)
+    ax, times = labelled_axes(ax, TIME, label), time_grid(sample, curve)
     corners, levels = corners_of(curve)
     name = "Turnbull" if sample.rows.has_intervals or sample.rows.has_cutoff else "Kaplan-Meier"
     ax.plot(
@@ -73,30 +77,48 @@ def survival(fits: Fits, ax: Axes | None = None, *, level: float | None = 0.95) 
     censored = np.unique(sample.lower[(sample.upper == np.inf) & (sample.rows.counts > 0)])
     if len(censored) <= 200:
         ax.plot(censored, np.interp(censored, corners, levels), "|", color=DATA_COLOUR)
-    for fit, style in styled(listed):
+    for fit, style in lined(listed):
         ax.plot(times, curve.model_survival(fit.dist, times), **style)
-    _band(ax, listed[0], "sf", times, level if whole else None)
-    ax.set_ylim(-0.02, 1.02)
+    lowest = min(np.min(line.get_ydata(), initial=1.0) for line in ax.lines)
+    if level is not None:
+        shade(ax, times, np.exp(-cumhazard_band(listed[0], curve, times, level)), level)
+    depth = min(1.6 * (1 - lowest), 1.0) or 1.0  # Where few have failed, the whole range would hide them.
+    ax.set_ylim(1 - 1.02 * depth, 1 + 0.02 * depth)
     return with_legend(ax)
 
 
 def hazard(fits: Fits, ax: Axes | None = None, *, level: float | None = 0.95) -> Axes:
-    """Fitted hazards, over the data's: failures per unit of time at risk, in bins of equal mass."""
+    """Fitted hazards, over the data's: failures divided by the time at risk, in bins with about as many failures."""
     listed, sample, curve = unpack(fits)
-    ax, times, top = labelled_axes(ax, "Time", "Hazard"), time_grid(sample, curve), 0.0
-    corners, levels = corners_of(curve)
-    if len(curve.time) > 1 and not sample.rows.has_cutoff:  # Right truncation hides how many were at risk.
-        shares = np.linspace(1, levels[-1], int(np.clip(np.sqrt(len(curve.time)), 4, 20)) + 1)[1:]
-        ends = np.unique(np.minimum(np.searchsorted(-curve.after, -shares - 1e-12), len(curve.time) - 1))
-        ends = np.concatenate([[0], 2 * ends[curve.time[ends] > corners[0]] + 2])
-        exposure = np.concatenate([[0.0], np.cumsum(np.diff(corners) * (levels[1:] + levels[:-1]) / 2)])
-        rates = -np.diff(levels[ends]) / np.diff(exposure[ends])
-        ax.stairs(rates, corners[ends], baseline=None, color=DATA_COLOUR, lw=1.2, label="data")
-        top = float(np.quantile(rates, 0.75))
-    for fit, style in styled(listed):
+    ax, times, top = labelled_axes(ax, TIME, "Hazard"), time_grid(sample, curve), 0.0
+    # Right truncation hides how many were at risk.
+    if len(curve.time) and last_time(sample) > curve.window[0] and not sample.rows.has_cutoff:
+        edges, rates = binned_hazard(sample, curve)
+        ax.stairs(rates, edges, baseline=None, color=DATA_COLOUR, lw=1.2, label="data")
+        top = _usual_top(rates, 0.8 if len(rates) > 5 else 1.0)
+    for fit, style in lined(listed):
         values = fit.dist.hazard(times)
         ax.plot(times, values, **style)
-        top = max(top, np.quantile(values, 0.85, method="lower"))
-    _band(ax, listed[0], "hazard", times, level)
+        top = max(top, _usual_top(values, 0.85))
+    if level is not None:
+        shade(ax, times, predict(listed[0], "hazard", times, level)[["lower", "upper"]].to_numpy().T, level)
     ax.set_ylim(0, 1.8 * top if 0 < top < 1e300 else None)
     return with_legend(ax)
+
+
+def incidence(fit: Estimate, ax: Axes | None = None) -> Axes:
+    """For a `competing` family: the share that each cause has ended, over the data's if their causes are known."""
+    _, sample, curve = unpack(fit)
+    if not (count := fit.family.structure.causes):
+        raise ValueError(f"{fit.family.name} has no causes; fit a family such as competing(weibull, weibull)")
+    ax, times = labelled_axes(ax, TIME, "Share failed, by cause"), time_grid(sample, curve)
+    entry, cutoff = curve.window
+    visible = fit.dist.sf(entry) - (fit.dist.sf(cutoff) if cutoff < np.inf else 0.0)
+    for k, label in enumerate(sample.causes or range(count)):
+        fitted = cumulative_incidence(fit.dist, times, k) - (cumulative_incidence(fit.dist, entry, k) if entry else 0.0)
+        ax.plot(times, fitted / visible, color=f"C{k}", label=f"cause {label}")
+    for k, steps in enumerate(observed_incidence(sample, curve) if sample.causes else ()):
+        ax.step([entry, *curve.time, last_time(sample)], [0, *steps, steps[-1]], where="post", color=f"C{k}", lw=0.8)
+    for text in ax.legend(frameon=False, fontsize="small").get_texts():
+        text.set_parse_math(False)
+    return ax

@@ -1,20 +1,22 @@
-"""Saved fits, plots and the report."""
+"""Saved fits and plots."""
 
 import json
 import os
-from html.parser import HTMLParser
+from itertools import pairwise
 
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from matplotlib.figure import Figure
+from scipy import stats
 
 import pylifedist as ld
 from tests.support import ROOT, bundled_fit, censored, every_kind_of_row, quiet_fit
 
 VERSION_1 = ROOT / "tests/reference/saved/version_1_egg.json"
 WEIBULL = ld.families.weibull(1.5, 10)
+FEW_FAILURES = ld.Sample([100, 150, 320, 400, 500, 800, 900], [0, 1, 1, 0, 1, 1, 0], weights=[700, 1, 1, 900, 1, 2, 30])
 
 
 @pytest.mark.parametrize(
@@ -141,17 +143,50 @@ def test_weibull_paper_profiles_and_the_ttt():
         ld.plots.density([fit, bundled_fit("weibull", "aarset")])
 
 
-def test_the_report_is_self_contained_and_keeps_text_as_text(tmp_path):
-    hostile, tags, text = '</title><script>alert("x")</script>&amp;', [], []
-    fits = [bundled_fit(name, "mine") for name in ("weibull", "lomax", "sg", "sushila")]
-    ld.write_report(fits, tmp_path / "report.html", title=hostile, notes=[hostile])
-    parser = HTMLParser()
-    parser.handle_starttag, parser.handle_data = (
-        lambda tag, attributes: tags.append((tag, dict(attributes))),
-        text.append,
-    )
-    parser.feed((tmp_path / "report.html").read_text())
-    assert not {"script", "link", "a", "iframe"} & {tag for tag, _ in tags}
-    assert [attributes["src"][:22] for _, attributes in tags if "src" in attributes] == ["data:image/png;base64,"]
-    assert text.count(hostile) == 3
-    assert {"B10 life", "Median life", f"{fits[2].dist.median():.5g}", fits[0].message} <= set(text)
+@pytest.mark.parametrize("paper", ["weibull", "lognormal"])
+def test_probability_paper_has_bounds_suspensions_and_the_scale_line(paper):
+    fit = ld.fit(paper, FEW_FAILURES)
+    ax = ld.plots.probability(fit, paper=paper)
+    height = {"weibull": lambda p: np.log(-np.log1p(-p)), "lognormal": stats.norm.ppf}[paper]
+    _, fitted, suspensions, scale_line = ax.lines
+    x, y = fitted.get_data()
+    np.testing.assert_allclose(np.diff(y, 2), 0, atol=1e-9)
+    assert suspensions.get_xdata().tolist() == [100, 400, 900]
+    assert scale_line.get_ydata()[0] == pytest.approx(height(0.632), abs=1e-3)
+    assert ax.get_ylim()[0] < height(0.0005) < scale_line.get_ydata()[0] < ax.get_ylim()[1]
+    corners, band = ax.collections[0].get_paths()[0].vertices, fit.predict("cdf", x[0]).iloc[0]
+    ends = corners[corners[:, 0] == x[0], 1]
+    assert [ends.min(), ends.max()] == pytest.approx(height(band[["lower", "upper"]].to_numpy()), rel=1e-5)
+
+
+def test_the_survival_axis_fits_heavy_censoring():
+    assert 0.5 < ld.plots.survival(ld.fit("weibull", FEW_FAILURES)).get_ylim()[0] < 0.9
+
+
+@pytest.mark.parametrize("entry", [None, [0, 50, 20, 0, 300, 100, 600]])
+def test_the_datas_hazard_is_failures_over_exposure(entry):
+    sample = ld.Sample(FEW_FAILURES.time, FEW_FAILURES.event, weights=FEW_FAILURES.weights, entry=entry)
+    rates, edges, _ = ld.plots.hazard(ld.fit("weibull", sample)).patches[0].get_data()
+    units = list(zip(entry or [0] * 7, sample.time, sample.event, sample.weights, strict=True))
+    assert (len(rates), edges[0], edges[-1]) == (2, 0, 900)
+    for rate, (a, b) in zip(rates, pairwise(edges), strict=True):
+        failures = sum(count for _, time, failed, count in units if failed and a < time <= b)
+        exposure = sum(count * max(min(time, b) - max(start, a), 0) for start, time, _, count in units)
+        assert rate == pytest.approx(failures / exposure)
+
+
+def test_each_causes_incidence_is_drawn_over_aalen_and_johansens():
+    sample = ld.Sample([1, 2, 3, 4, 5], [1, 0, 1, 1, 0], cause=["a", None, "$b$", "a", None])
+    fit = ld.fit("competing(exponential, exponential)", sample)
+    fitted, _, *steps = ld.plots.incidence(fit).lines
+    assert fitted.get_ydata() == pytest.approx(-np.expm1(-fitted.get_xdata() * 3 / 15) / 3, rel=1e-6)
+    assert [line.get_ydata()[-1] for line in steps] == pytest.approx([4 / 15, 1 / 5 + 4 / 15])
+
+
+@pytest.mark.parametrize(
+    "dist", [ld.family("cure(weibull)")(2, 5, 0.6), ld.family("threshold(weibull)")(2, 5, 8)], ids=repr
+)
+def test_the_panel_draws_a_cured_share_and_a_threshold(dist):
+    lives = dist.rvs(200, 0)
+    figure = ld.fit(dist.family, np.minimum(lives, 20), lives < 20).plot()
+    assert np.isfinite([(*ax.get_xlim(), *ax.get_ylim()) for ax in figure.axes]).all()
