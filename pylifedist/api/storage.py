@@ -7,7 +7,13 @@ from typing import Any
 
 from pylifedist.api.fit import Fit
 from pylifedist.output.document import Content, read_document
-from pylifedist.output.storage import restore_fit
+from pylifedist.output.storage import restore_choice, restore_fit
+
+
+def _selection(content: Content) -> Any:
+    from pylifedist.api.select import Selection  # A fit does not need pandas.
+
+    return Selection(restore_choice(content))
 
 
 def _regression(content: Content) -> Any:
@@ -18,7 +24,7 @@ def _regression(content: Content) -> Any:
 
 
 def load(path: str | os.PathLike[str]) -> Any:
-    """Restore the Fit or Regression whose `save` wrote a file. The file holds no code, and none is run.
+    """Restore the Fit, Selection or Regression whose `save` wrote a file. The file holds no code, and none is run.
 
     Examples
     --------
@@ -26,4 +32,6 @@ def load(path: str | os.PathLike[str]) -> Any:
     >>> ld.load("yarn.json").family.name
     'harris(weibull)'
     """
-    return read_document(path, {"fit": lambda content: Fit.of(restore_fit(content)), "regression": _regression})
+    return read_document(
+        path, {"fit": lambda content: Fit.of(restore_fit(content)), "selection": _selection, "regression": _regression}
+    )

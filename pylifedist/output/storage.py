@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import os
 import re
 
@@ -12,6 +13,7 @@ from pylifedist.fitting.estimate import Estimate, Optimum
 from pylifedist.fitting.model import Fixed, Model, model_of
 from pylifedist.fitting.plan import METHODS, SEARCHES
 from pylifedist.fitting.verdict import STATUSES
+from pylifedist.inference.selection import Choice
 from pylifedist.models.effects import Effect
 from pylifedist.named import expression
 from pylifedist.output.document import VERSION, Content, decode, encode, write_document
@@ -101,3 +103,29 @@ def save(fit: Estimate, path: str | os.PathLike[str]) -> None:
     """In the oldest version that can hold it."""
     is_old = not fit.sample.causes and set(re.findall(r"\w+", fit.family.name)) <= set(_NAMES_OF_VERSION_1.split())
     write_document(path, "fit", fit_content(fit), 1 if is_old else VERSION)
+
+
+def save_choice(choice: Choice, path: str | os.PathLike[str]) -> None:
+    """With the weights and the reason, which a later release's rule must not change."""
+    entries = zip(choice.fits, choice.cautions, choice.weights.tolist(), strict=True)
+    content = {
+        "best": choice.chosen,
+        "message": choice.message,
+        "fits": [
+            {**estimate_content(fit), "cautions": dict(found), "weight": weight} for fit, found, weight in entries
+        ],
+        "sample": sample_content(choice.sample),
+    }
+    write_document(path, "selection", content)
+
+
+def restore_choice(content: Content) -> Choice:
+    sample, entries = restore_sample(content["sample"]), content["fits"]
+    fits = tuple(restore_estimate(entry, sample) for entry in entries)
+    cautions = tuple({code: str(text) for code, text in entry["cautions"].items()} for entry in entries)
+    weights, chosen = decode([entry["weight"] for entry in entries], len(fits)), range(len(fits))[content["best"]]
+    if not ((weights >= 0).all() and math.isclose(weights.sum(), 1)):
+        raise ValueError("the weights must be shares that add up to 1")
+    if not all(fit.has_estimate for k, fit in enumerate(fits) if weights[k] or k == chosen):
+        raise ValueError("a fit that is recommended or has weight must have an estimate")
+    return Choice(fits, cautions, weights, chosen, str(content["message"]))

@@ -6,13 +6,17 @@ import html
 import math
 import textwrap
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, TypeAlias
 
 import pandas as pd
 
+from pylifedist.arguments import check_level
 from pylifedist.fitting.estimate import Estimate
 from pylifedist.inference.cautions import cautions
 from pylifedist.inference.intervals import confint
+
+Block: TypeAlias = Sequence[str] | pd.DataFrame
+"""Lines of text, or a table."""
 
 WIDTH = 100
 _METHODS = {"mle": "maximum likelihood", "em": "maximum likelihood (EM)", "mps": "maximum product of spacings"}
@@ -39,9 +43,14 @@ def show(value: Any, spec: str = ".6g") -> str:
     return value if isinstance(value, str) else "-" if math.isnan(value) else format(value, spec)
 
 
-def parameter_table(fit: Estimate, level: float) -> pd.DataFrame:
-    intervals = confint(fit, level).rename(columns=lambda name: f"{100 * level:g}% {name}")
-    table = pd.concat([fit.params, fit.se, intervals], axis=1).map(show)
+def banded(table: pd.DataFrame, level: float, spec: str = ".5g") -> pd.DataFrame:
+    """As text, with the level in the headings of the lower and upper ends."""
+    headings = {side: f"{100 * level:g}% {side}" for side in ("lower", "upper")}
+    return table.rename(columns=headings).rename_axis(None).map(show, spec=spec)
+
+
+def parameter_table(fit: Estimate, level: float, method: str = "wald") -> pd.DataFrame:
+    table = banded(pd.concat([fit.params, fit.se, confint(fit, level, method)], axis=1), level, ".6g")
     table.loc[list(fit.fixed), "se"] = "fixed"
     return table
 
@@ -66,25 +75,35 @@ def score_lines(fit: Estimate) -> list[str]:
     return lines
 
 
+def text_lines(block: Block) -> list[str]:
+    if isinstance(block, pd.DataFrame):
+        return [line.rstrip() for line in block.to_string(line_width=WIDTH).splitlines()]
+    return [line for text in block for line in textwrap.wrap(text, WIDTH, break_on_hyphens=False)]
+
+
+def _markup(block: Block) -> str:
+    return block.to_html() if isinstance(block, pd.DataFrame) else "".join(f"<p>{html.escape(t)}</p>" for t in block)
+
+
+def in_blocks(blocks: Sequence[Block]) -> Summary:
+    """The first line of the first block is the heading."""
+    (heading, *first), text = blocks[0], "\n\n".join("\n".join(text_lines(block)) for block in blocks if len(block))
+    return Summary(text, f"<p><b>{html.escape(heading)}</b></p>" + "".join(map(_markup, [first, *blocks[1:]])))
+
+
 def compose(above: Sequence[str], tables: Sequence[pd.DataFrame], below: Sequence[str]) -> Summary:
-    """Lines of text round some tables. The first line is the heading."""
-
-    def fill(lines: Sequence[str]) -> str:
-        return "\n".join(textwrap.fill(line, WIDTH, break_on_hyphens=False) for line in lines)
-
-    def paragraphs(lines: Sequence[str]) -> str:
-        return "".join(f"<p>{html.escape(line)}</p>" for line in lines)
-
-    blocks = [fill(above), *(table.to_string(line_width=WIDTH) for table in tables), fill(below)]
-    heading, middle = f"<p><b>{html.escape(above[0])}</b></p>", "".join(table.to_html() for table in tables)
-    return Summary("\n\n".join(filter(None, blocks)), heading + paragraphs(above[1:]) + middle + paragraphs(below))
+    return in_blocks([above, *tables, below])
 
 
-def summarise(fit: Estimate, level: float) -> Summary:
+def fit_blocks(fit: Estimate, level: float, method: str = "wald") -> list[Block]:
+    check_level(level)
     above = [
         f"{fit.family.title} ({fit.family.name}), by {_METHODS[fit.method]}",
         f"Data: {fit.sample.rows.describe()}",
         *verdict_lines(fit, cautions(fit)),
     ]
-    table = parameter_table(fit, level)
-    return compose(above, [table] if fit.has_estimate else [], score_lines(fit))
+    return [above, parameter_table(fit, level, method), score_lines(fit)] if fit.has_estimate else [above]
+
+
+def summarise(fit: Estimate, level: float) -> Summary:
+    return in_blocks(fit_blocks(fit, level))
