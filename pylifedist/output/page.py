@@ -31,12 +31,13 @@ body { font: 16px/1.5 system-ui, sans-serif; color: #222; background: #fff; max-
 h2 { margin-top: 2rem; border-bottom: 1px solid #ddd; break-after: avoid; }
 h3 { margin: 1.4rem 0 0; break-after: avoid; }
 img { max-width: 100%; }
-table { border-collapse: collapse; font-variant-numeric: tabular-nums; white-space: nowrap; }
+table { border-collapse: collapse; font-variant-numeric: tabular-nums; white-space: nowrap; font-size: 0.92rem; }
 th, td { padding: 0.2rem 0.7rem; text-align: right; border-bottom: 1px solid #e4e4e4; }
 th:first-child { text-align: left; }
+h4 { margin: 0.4rem 0.7rem 0; color: #245a8d; }
 details { margin: 0.6rem 0; }
 summary { cursor: pointer; color: #245a8d; }
-.tables { display: flex; flex-wrap: wrap; gap: 0.5rem 2.5rem; align-items: start; overflow-x: auto; }
+.tables { display: flex; flex-wrap: wrap; gap: 0.5rem 1.5rem; align-items: start; overflow-x: auto; }
 .note { color: #555; font-size: 0.9rem; }
 .answer, .caution { padding: 0.5rem 0.9rem; border-left: 4px solid; }
 .answer { background: #eef4fa; border-color: #245a8d; font-size: 1.1rem; }
@@ -62,6 +63,12 @@ def folded(label: str, markup: str) -> str:
 def tables(*frames: pd.DataFrame) -> str:
     """Side by side, where there is room."""
     return f'<div class="tables">{"".join(frame.to_html(border=0, index_names=False) for frame in frames)}</div>'
+
+
+def captioned(frames: Mapping[str, pd.DataFrame]) -> str:
+    """The same, each under its caption."""
+    parts = (f"<div><h4>{escape(caption)}</h4>{tables(frame)}</div>" for caption, frame in frames.items())
+    return f'<div class="tables">{"".join(parts)}</div>'
 
 
 def picture(figure: Figure, alt: str) -> str:
