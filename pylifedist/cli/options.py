@@ -9,7 +9,7 @@ from typing import Any
 
 import pylifedist as ld
 from pylifedist.arguments import require
-from pylifedist.cli.reading import load_sample
+from pylifedist.cli.reading import load_input
 
 
 def model_options(args: Namespace) -> dict[str, Any]:
@@ -21,12 +21,14 @@ def model_options(args: Namespace) -> dict[str, Any]:
     }
 
 
-def fit_file(args: Namespace) -> ld.Fit:
-    family = ld.family(args.family)
-    sample, _ = load_sample(args)
+def fit_sample(args: Namespace, family: ld.Family, sample: ld.Sample) -> ld.Fit:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", ld.FitWarning)  # The status is printed.
         return ld.fit(family, sample, **model_options(args))
+
+
+def fit_file(args: Namespace) -> ld.Fit:
+    return fit_sample(args, ld.family(args.family), load_input(args).sample)
 
 
 def open_client(args: Namespace) -> AbstractContextManager[Any]:

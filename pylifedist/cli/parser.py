@@ -22,6 +22,16 @@ exit codes:
 """
 
 
+def _add_answers(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--at", nargs="+", action="extend", type=float, metavar="TIME", help="also give the reliability at these times")
+    add("--level", type=float, default=0.95, help="of the intervals; default: 0.95")
+    add("--report", metavar="PATH", help="also write a self-contained HTML page")
+    add("--plot", metavar="PATH", help="also draw the diagnostic plots, as .png, .pdf, .svg or .jpg")
+    add("--paper", choices=["weibull", "lognormal"], help="of the probability plot; default: as suits the fit")
+    add("--save", metavar="PATH", help="also write the result as JSON for pylifedist.load")
+
+
 def build_parser() -> argparse.ArgumentParser:
     layout = argparse.RawDescriptionHelpFormatter
     description = "Fit lifetime distributions: the real maximum, or a plain statement that there is none."
@@ -38,17 +48,33 @@ def build_parser() -> argparse.ArgumentParser:
         command.add_argument("--json", action="store_true", help="print strict JSON, with null for what is not finite")
         return command
 
-    compare = add("compare", "rank families on a sample", "aarset", "pumps.csv -f weibull egg --report pumps.html")
-    compare.add_argument("-f", "--family", nargs="+", action="extend", help="default: the whole catalogue")
-    compare.add_argument("--criterion", choices=["aic", "aicc", "bic", "hqic"], default="aic", help="default: aic")
-    compare.add_argument("--report", metavar="PATH", help="also write a self-contained HTML page")
+    compare = add(
+        "compare", "recommend a family for a sample, and rank the others",
+        "aarset", "pumps.csv --at 5000 --report pumps.html", "pumps.csv -f weibull 'mixture(weibull, weibull)'",
+    )  # fmt: skip
+    compare.add_argument(
+        "-f", "--family", nargs="+", action="extend",
+        help="default: the catalogue, and cure, threshold and two-part models of the classical families",
+    )  # fmt: skip
+    compare.add_argument(
+        "--criterion", choices=["aic", "aicc", "bic", "hqic"], default="aic", help="of the ranking; default: aic"
+    )
+    compare.add_argument("--all", action="store_true", help="list every family, not just those that matter")
+    compare.add_argument("--threads", type=int, metavar="N", help="default: one for each core")
+    _add_answers(compare)
     add_search(compare)
     add_input(compare)
 
-    fit = add("fit", "fit one family", "bladder -f sg", "pumps.csv -f weibull --fixed shape=2 --save pumps.json")
+    fit = add(
+        "fit", "fit one family", "bladder -f sg", "pumps.csv -f weibull --at 1000 5000 --report pumps.html",
+        "pumps.csv -f weibull --fixed shape=2 --save pumps.json",
+    )  # fmt: skip
     add_model(fit)
-    fit.add_argument("--level", type=float, default=0.95, help="of the intervals; default: 0.95")
-    fit.add_argument("--save", metavar="PATH", help="write the fit as JSON for pylifedist.load")
+    fit.add_argument(
+        "--interval", choices=["wald", "profile", "calibrated"], default="wald",
+        help="calibrated holds its level with few failures; default: wald",
+    )  # fmt: skip
+    _add_answers(fit)
     add_input(fit)
 
     regress = add(

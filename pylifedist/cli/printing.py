@@ -7,14 +7,14 @@ import math
 import re
 import sys
 import textwrap
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, TextIO
 
 import numpy as np
 import pandas as pd
 
 from pylifedist.arguments import require
-from pylifedist.output.summary import WIDTH, show
+from pylifedist.output.summary import WIDTH, Block, show, text_lines
 from pylifedist.output.writing import check_writable, replacing
 
 
@@ -25,6 +25,10 @@ def printable(text: str) -> str:
 
 def say(text: str, stream: TextIO | None = None, indent: str = "") -> None:
     print(textwrap.fill(printable(text), WIDTH, subsequent_indent=indent, break_on_hyphens=False), file=stream)
+
+
+def print_blocks(blocks: Sequence[Block]) -> None:
+    print("\n\n".join("\n".join(map(printable, text_lines(block))) for block in blocks if len(block)))
 
 
 def print_table(table: pd.DataFrame, spec: str = ".6g") -> None:

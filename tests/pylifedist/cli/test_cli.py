@@ -88,7 +88,11 @@ def test_output_fits_100_columns(run, line):
 
 @pytest.mark.parametrize(
     ("line", "rows"),
-    [("families", 42), ("reproduce egwg", 30), ("simulate -f weibull -p shape=2 scale=1 -n 9 --reps 9", 2)],
+    [
+        ("families", len(ld.families.__all__)),
+        ("reproduce egwg", 30),
+        ("simulate -f weibull -p shape=2 scale=1 -n 9 --reps 9", 2),
+    ],
 )
 def test_tables_as_json(run, line, rows):
     assert len(strict(run(f"{line} --json").out)) == rows
