@@ -77,4 +77,5 @@ def is_error(cell: Any) -> bool:
 def code_of(cell: Any) -> str:
     """A cell as a code, so that 1, 1.0 and " 1" are one. It is empty if the cell is missing."""
     text = " ".join(tidy(cell).split())
+    text = re.sub(r"^(\d)(?:[.,]0*)?e[-+]0+$", r"\1", text)
     return "" if text in MISSING else re.sub(r"^(-?\d+)[.,]0*$", r"\1", text)

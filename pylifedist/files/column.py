@@ -31,12 +31,14 @@ def _kind_of(cell: Any) -> Kind:
 class Column:
     """Cells as the file gave them. Each distinct one is read once, and only when it is needed."""
 
-    def __init__(self, position: int, name: str, values: pd.Series, key: str | int | None = None) -> None:
+    def __init__(self, position: int, name: str, values: pd.Series, key: str | int, decimal: str = ".") -> None:
         self.position, self.name, self.values = position, name, values
-        self.key = position + 1 if key is None else key
+        self.key = key
         """What an option should call it."""
         self.label = f"{name!r:.60}" if name else str(position + 1)
         """What a message calls it."""
+        self.decimal = decimal
+        """The likelier decimal mark."""
         self.tags = vocabulary.tags_of(name)
         self.is_parsed = values.dtype.kind in "iuf"
         """Whether the cells are numbers already."""
@@ -131,7 +133,8 @@ class Column:
             return np.full(len(self.values), np.nan)
         if self.is_parsed:
             return self.numbers(".")[0]
-        return self.numbers(max(".,", key=lambda mark: sum(bool(cells.read_number(c, mark)) for c in self.seen)))[0]
+        marks = (self.decimal, *".,")
+        return self.numbers(max(marks, key=lambda mark: sum(bool(cells.read_number(c, mark)) for c in self.seen)))[0]
 
     def seconds(self, order: str | None = None) -> Floats:
         """Durations or, given the `order` of day, month and year, dates since 1970. NaN where there is none."""

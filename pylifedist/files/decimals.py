@@ -34,6 +34,15 @@ def weigh(columns: Iterable[Column]) -> tuple[dict[str, int], list[tuple[Column,
     return only, doubtful
 
 
+def with_likely_decimal(table: Table, options: Options) -> Table:
+    """Before roles are given, 1.330 must already look like a count if other columns have decimal commas."""
+    columns = [column for column in table.columns if not column.is_parsed and column.kind == "number"]
+    only, doubtful = weigh(columns)
+    commas = table.decimal == "," or only[","] > only["."] or (table.semicolons and not only["."])
+    likely = options.decimal or ("," if commas else ".")
+    return table.with_decimal_commas() if doubtful and likely == "," else table
+
+
 def choose_decimal(table: Table, columns: Iterable[Column], options: Options) -> str:
     """The mark under which the columns' cells make sense."""
     if options.decimal:

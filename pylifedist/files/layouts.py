@@ -15,7 +15,7 @@ from pylifedist.files.column import Column
 from pylifedist.files.options import counted
 from pylifedist.files.spans import read_spans
 from pylifedist.files.values import Values
-from pylifedist.files.vocabulary import ANSWERS, Outcome, marks_unfailed
+from pylifedist.files.vocabulary import ANSWERS, Outcome, marks_unfailed, words_of
 
 FAILED, RIGHT, LEFT, INTERVAL = (np.int8(Outcome[name]) for name in ("FAILED", "RIGHT", "LEFT", "INTERVAL"))
 # The codes of R's Surv(type = "interval"), and those of Meeker and Escobar's data sets.
@@ -57,7 +57,7 @@ def _outcomes(values: Values, implied: Meanings | None = None) -> tuple[Outcomes
 
 
 def _at_times(time: Floats, outcomes: Outcomes) -> Lives:
-    left = outcomes == LEFT
+    left = (outcomes == LEFT) & (time < np.inf)
     return Lives(np.where(left, 0.0, time) if left.any() else time, np.where(outcomes == RIGHT, np.inf, time))
 
 
@@ -104,7 +104,7 @@ def _class_ends(values: Values, column: Column) -> tuple[Floats, Floats]:
         return (0.0, np.inf)[side] if mark == "<>"[side] else value
 
     lower, upper = (column.each(lambda cell, side=side: end(cell, side), float) for side in (0, 1))  # type: ignore[misc]
-    values.fault(np.isnan(lower + upper), column, "is not a class such as 100-200")
+    values.fault(np.isnan(lower) | np.isnan(upper), column, "is not a class such as 100-200")
     return lower, upper
 
 
@@ -215,7 +215,7 @@ def _tally(values: Values, lives: Lives) -> Lives:
         values.fault(
             survived < 0, roles["inspected"], f"is fewer than column {roles['failed_count'].label} says failed"
         )
-        lives = replace(lives, lower=np.zeros(len(failed)))
+        lives = replace(lives, lower=np.where(lives.lower < np.inf, 0.0, np.inf))
     elif "at_risk" in roles:
         leaving = _leaving(values, failed)
         remedy = f"Pass {values.options.spell(ignore=roles['at_risk'].key)} if the other counts are right and complete"
@@ -248,7 +248,7 @@ def read_window(values: Values, has_entry: bool) -> dict[str, Floats]:
         wanted = ("cutoff",) if has_entry else ("entry", "cutoff")
         return {role: values.numbers(roles[role]) for role in wanted if role in roles}
     column, sides = roles["truncation_side"], {"left": 1, "l": 1, "right": 2, "r": 2, "": 0}
-    side = column.each(lambda cell: sides.get(cells.code_of(cell), -1), np.int8)
+    side = column.each(lambda cell: sides.get(words_of(cells.code_of(cell)), -1), np.int8)
     time = values.numbers(roles["truncation"], if_missing=np.nan)
     values.fault((side < 0) | (side == 0) & (time > 0) & (time < np.inf), column, "is not Left or Right")
     values.fault((side > 0) & np.isnan(time), roles["truncation"], "is not a number")

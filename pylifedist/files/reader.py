@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 from pylifedist.arguments import Floats
 from pylifedist.data.sample import Sample
+from pylifedist.files.decimals import with_likely_decimal
 from pylifedist.files.formats import Source, read_table
 from pylifedist.files.labels import read_causes, read_covariate, read_labels
 from pylifedist.files.layouts import read_lives, read_window
@@ -184,7 +185,7 @@ def _whole(covariate: NDArray[Any]) -> NDArray[Any]:
 
 def read(source: Source, options: Options) -> Reading:
     """Read a file. How that went is added to the notes and doubts of `options`."""
-    table = without_summaries(read_table(source, options), options)
+    table = without_summaries(with_likely_decimal(read_table(source, options), options), options)
     roles = assign_roles(table, options)
     values = Values(table, roles, options)
     lives = read_lives(values)

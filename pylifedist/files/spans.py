@@ -65,7 +65,7 @@ def read_spans(values: Values) -> Spans:
         return column.seconds(order) if dated else values.marked(column)[0]
 
     began, ended = moments(start).copy(), moments(end).copy()
-    running = np.isnan(ended)
+    running = np.isnan(ended) & ~np.isnan(began)
     for role, days in (("start_time", began), ("end_time", ended)):
         if role in roles:
             clock = roles[role].seconds()
@@ -83,7 +83,7 @@ def read_spans(values: Values) -> Spans:
         values.fault(ended > last, end, f"is later than {options.spell(as_of=options.as_of)}")
         ended = np.where(running, last, ended)
     elif running.any():
-        latest = np.nanmax(np.append(np.fmax(began, ended), 0.0 if np.isnan(began).all() else np.nan))
+        latest = np.nanmax(np.fmax(began, ended))
         raise options.ask(
             f"{values.table.where(int(running.argmax()))}, column {end.label}: a unit with no end is still running, "
             "and its age needs the date up to which the records run. Only you can know that date",

@@ -136,7 +136,7 @@ def without_summaries(table: Table, options: Options) -> Table:
         is_total = statistic in (np.sum, np.mean)
         if (is_total or dropped.any() or marked[row:].sum() > 1) and _is_borne_out(table, row, statistic, marked):
             dropped[row] = True
-        elif marked[row:].all() and not _is_level(column, row) and (is_total or len(labelled) > 1):
+        elif marked[row:].all() and (dropped.any() or not _is_level(column, row)) and (is_total or len(labelled) > 1):
             suspects[row] = f"has {column.cell(row)!r:.40} in column {column.label}"
     answers = {"it is a summary": {"summary_rows": "drop"}, "it is a unit like the others": {"summary_rows": "keep"}}
     if not dropped.any() and not suspects:

@@ -38,7 +38,7 @@ class Table:
     def of(cls, names: Sequence[str] | None, columns: Sequence[pd.Series], lines: pd.Index, **rest: Any) -> Table:
         uses = Counter(names or ())
         made = [
-            Column(k, name, values, name if name and uses[name] == 1 else None)
+            Column(k, name, values, name if name and uses[name] == 1 else k + 1)
             for k, (name, values) in enumerate(zip(names or [""] * len(columns), columns, strict=True))
         ]
         return cls(made, lines, names is not None, **rest)
@@ -47,8 +47,13 @@ class Table:
         return f"{self.lines.name} {self.lines[row]}"
 
     def without(self, rows: Mask) -> Table:
-        columns = [Column(c.position, c.name, c.values[~rows].reset_index(drop=True), c.key) for c in self.columns]
+        columns = [
+            Column(c.position, c.name, c.values[~rows].reset_index(drop=True), c.key, c.decimal) for c in self.columns
+        ]
         return replace(self, columns=columns, lines=self.lines[~rows])
+
+    def with_decimal_commas(self) -> Table:
+        return replace(self, columns=[Column(c.position, c.name, c.values, c.key, ",") for c in self.columns])
 
     def locate(self, name: ColumnName) -> Column:
         """A column by its heading, in any case, or by its number from 1."""
@@ -72,7 +77,7 @@ def counts_rows(column: Sequence[Any]) -> bool:
     return len(head) > 2 and any(head == [str(i + first) for i in range(len(head))] for first in (0, 1))
 
 
-def _looks_like_data(cell: Any) -> bool:
+def looks_like_data(cell: Any) -> bool:
     return (
         cells.is_number(cell)
         or cells.is_error(cell)
@@ -100,8 +105,8 @@ def find_start(rows: Sequence[Row], options: Options) -> tuple[int, int | None]:
     chosen = (*options.columns.values(), *options.by, *options.covariates)
     asked = {plain_name(name) for name in chosen if not str(name).isdigit()}
     head = [row for _, row in rows[:_LONGEST_PREAMBLE]]
-    numbers = [sum(map(_looks_like_data, row)) for row in head]
-    with_numbers = [row for _, row in rows[-200:] if any(map(_looks_like_data, row))]
+    numbers = [sum(map(looks_like_data, row)) for row in head]
+    with_numbers = [row for _, row in rows[-200:] if any(map(looks_like_data, row))]
     width = Counter(map(len, reversed(with_numbers or head))).most_common(1)[0][0]
     plainly_data = next((k for k, row in enumerate(head) if 2 * numbers[k] > len(row)), len(head))
 

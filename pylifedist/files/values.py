@@ -131,7 +131,7 @@ class Values:
         # Dropping is advised only where nothing would go but rows with empty cells.
         worse = [f for f in self.faults if f.remedy or (f.rows & ~f.column.missing).any()]
         if worse:
-            first = min(worse, key=_first_row)
+            first = min(worse, key=lambda fault: (_first_row(fault), bool(fault.remedy)))
             raise ValueError(self.describe(first, _first_row(first)) + (first.remedy and f". {first.remedy}"))
         advice = f"; mend it, or leave out {count} like it with {self.options.spell(drop_missing=True)}"
         raise ValueError(self.describe(first, row) + ("" if bad.all() else advice))

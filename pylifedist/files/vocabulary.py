@@ -83,7 +83,7 @@ _TAGS = {
         "age|sex|gender|male|female|group|grp|arm|trt|treat[a-z]*|rx|dose|stage|grade|class|level|score|rating|"
         "temp|temperature|volt[a-z]*|kv|load|stress|pressure|humidity|speed|rpm|current|size|height|batch|lot|line|site|"
         "plant|rig|shift|supplier|vendor|model|design|location|position|region|cent(?:re|er)|operator|cost|price|year|"
-        "side|eye"
+        "side|eye|cohort|fleet|zone|category|material"
     ),
 }  # fmt: skip
 _PATTERNS = {tag: re.compile(pattern) for tag, pattern in _TAGS.items()}

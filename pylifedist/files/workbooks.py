@@ -16,9 +16,9 @@ from typing import Any
 from pylifedist.arguments import check_choice, require
 from pylifedist.files.cells import UNCALCULATED
 from pylifedist.files.options import Options
-from pylifedist.files.table import Row, Table, find_table
+from pylifedist.files.table import Row, Table, find_table, looks_like_data
 
-MAX_SHEET_CELLS = 50_000_000
+MAX_SHEET_CELLS = 20_000_000
 Sheets = Mapping[str, list[Row]]
 _FORMULA = re.compile(
     rb"<(?P<prefix>(?:\w+:)?)c\b(?P<attributes>[^<>]*)(?<!/)>\s*<(?:\w+:)?f\b(?:[^<>]*/>|[^<>]*>[^<]*</[\w:]+>)\s*"
@@ -154,6 +154,10 @@ def choose_table(sheets: Sheets, options: Options) -> Table:
     if options.sheet is not None:
         check_choice("sheet", options.sheet, list(sheets))
     filled = [name for name, rows in sheets.items() if rows]
+    with_data = [name for name in filled if any(looks_like_data(cell) for _, row in sheets[name] for cell in row)]
+    if len(with_data) == 1 < len(filled):
+        options.notes.append(f"read sheet {with_data[0]!r}, the only one with numbers")
+    filled = with_data or filled[:1]
     if len(filled) > 1:
         raise options.ask(
             f"{len(filled)} sheets hold data",

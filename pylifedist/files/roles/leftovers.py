@@ -6,6 +6,7 @@ that a file with ordinary covariates is read.
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -30,13 +31,19 @@ def looks_like_counts(column: Column, *keys: Column) -> bool:
     values = column.filled[:_LOOK]
     levels, repeats = np.unique(values, return_counts=True)
     # A test's settings come in blocks, or equally often, and ranks once each.
-    in_blocks = np.count_nonzero(np.diff(values)) == len(levels) - 1
+    in_blocks = np.count_nonzero(values[1:] != values[:-1]) == len(levels) - 1
     designed = repeats.min() > 1 and (in_blocks or repeats.min() == repeats.max())
     ranks = len(levels) == len(values) == levels[-1] and len(values) > 3
     return bool(levels[0] <= 20 and np.median(values) <= 200 and not designed and not ranks and _rows_differ(*keys))
 
 
-def _check_counts(cast: Casting, column: Column) -> None:
+def _are_classes(column: Column) -> bool:
+    """Whether it runs over 1, 2, 3 and so on evenly, where counts of ties would mostly be 1."""
+    levels, repeats = np.unique(column.filled[:_LOOK], return_counts=True)
+    return bool(len(levels) == levels[-1] <= repeats.sum() / 2 and 2 * repeats[0] < repeats.sum())
+
+
+def _check_counts(cast: Casting, column: Column, numeric: Sequence[Column]) -> None:
     keys = [key for role, key in cast.roles.items() if role not in ("entry", "cutoff")]
     keys += map(cast.table.locate, cast.options.by)
     answers: dict[str, dict[str, Any]] = {"it says how many units each row stands for": {"weights": column.key}}
@@ -44,8 +51,8 @@ def _check_counts(cast: Casting, column: Column) -> None:
         cast.query(column, "may be the weights", answers, sure=True)
     if not column.is_whole or column.is_serial or column.is_flag or column.tags & {"clock", "life", "failure"}:
         return
-    others = [c for c in cast.spare if c is not column and c.kind == "number" and not c.is_serial]
-    if "size" in column.tags and _rows_differ(*keys):
+    others = [other for other in numeric[:3] if other is not column]
+    if "size" in column.tags and words_of(column.name) != "total" and _rows_differ(*keys):
         cast.query(column, "may be the weights", answers, sure=not others)
     if len(others) > 1 or not looks_like_counts(column, *keys):
         return
@@ -53,8 +60,9 @@ def _check_counts(cast: Casting, column: Column) -> None:
     # Whoever counts units by their times also puts the times in order.
     ordered = time is not None and never_exceeds(time.amounts[:-1], time.amounts[1:])
     problem = "holds small whole numbers beside distinct times"
-    if not others and (ordered or not has_status) and (column.filled.min() > 0 or not has_status):
-        sure = ordered and not has_status and column.filled.min() > 0 and not cast.chose("time", "lower")
+    least = column.filled.min()
+    if not others and ((ordered and 0 < least <= 5) if has_status else (ordered or least > 0)):
+        sure = ordered and not has_status and least > 0 and not _are_classes(column) and not cast.chose("time", "lower")
         cast.query(column, problem, answers, sure)
     elif others and ordered and not has_status and others[0].is_whole and "covariate" not in others[0].tags:
         counts = {"failed_count": column.key, "censored_count": others[0].key}
@@ -137,11 +145,12 @@ def _check_window(cast: Casting, column: Column) -> None:
 
 def check_leftovers(cast: Casting) -> None:
     time = cast.roles.get("time") or cast.roles.get("lower")
+    numeric = [column for column in cast.spare if column.kind == "number" and not column.is_serial]
     for column in cast.spare:
         if not cast.has(*STATUSES, *TALLIES):
             _check_unfailed(cast, column)
         if time is not None and not cast.has("entry", "truncation", *TALLIES):
             _check_entry(cast, column, time)
         if not cast.has("weights", *TALLIES):
-            _check_counts(cast, column)
+            _check_counts(cast, column, numeric)
         _check_window(cast, column)

@@ -13,7 +13,8 @@ _TICKS = frozenset(["x", "*", "+", "s", "c", "f", "1", "y", "yes"])
 
 
 def _check_unfailed_words(cast: Casting, column: Column) -> None:
-    terse = "outcome" in column.tags and "covariate" not in column.tags
+    # C is no code for censored beside an A or a B.
+    terse = "outcome" in column.tags and "covariate" not in column.tags and not column.codes.keys() & {"a", "b"}
     unfailed = [
         code
         for code in column.codes

@@ -67,7 +67,7 @@ def _speaks_for_itself(column: Column) -> bool:
         return False
     outcomes = set(outcomes_of(column.codes).values())
     contrasts = Outcome.FAILED in outcomes and len(outcomes) > 1
-    named = bool(column.tags & {"outcome", "failure"})
+    named = bool(column.tags & {"outcome", "failure"}) and column.codes.keys() != {"c"}
     return contrasts or named or Outcome.INTERVAL in outcomes or bool(column.codes.keys() & {"<", ">"})
 
 
@@ -113,11 +113,8 @@ def _repeats_the_ends(cast: Casting, column: Column) -> bool:
 
 def _find_interval_codes(cast: Casting) -> None:
     """The two ends of an interval can say everything, so only a column that is plainly a status is taken."""
-    found = [
-        column
-        for column in cast.spare
-        if _holds_outcomes(column) and (column.tags & {"event", "censoring", "outcome"} or _speaks_for_itself(column))
-    ]
+    worded = [c for c in cast.spare if c.kind == "text" and any(outcomes_of(c.codes).values())]
+    found = [c for c in worded if c.tags & {"event", "censoring"} or _speaks_for_itself(c)]
     named = [c for c in cast.tagged("event", "censored") if c.is_flag or (c.kind == "number" and _holds_codes(c))]
     found = [column for column in found or named if not _repeats_the_ends(cast, column)]
     if found and "censored" in found[0].tags:

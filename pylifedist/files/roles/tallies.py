@@ -39,7 +39,7 @@ def find_separate_times(cast: Casting) -> None:
 def _counts(cast: Casting, role: str, *tags: str) -> Column | None:
     if cast.has(role):
         return cast.roles[role]
-    found = [column for column in cast.tagged(*tags) if column.is_whole or column.kind == "empty"]
+    found = [column for column in cast.tagged(*tags) if column.kind in ("number", "empty")]
     return cast.one_of(role, found) if found else None
 
 
@@ -114,7 +114,9 @@ def find_tallies(cast: Casting) -> None:
     )
     if has_status and not cast.has(*TALLIES):
         return
-    found = [column for column in cast.tagged("failures") if column.is_whole]
+    found = [
+        column for column in cast.tagged("failures", kinds=["number"]) if column.is_whole or "tally" in column.tags
+    ]
     if not cast.has("failed_count") and (not found or (len(found) > 1 and any(column.is_flag for column in found))):
         return
     failed = cast.roles.get("failed_count") or cast.one_of("failed_count", found)

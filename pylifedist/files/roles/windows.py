@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from pylifedist.files.roles.casting import Casting, never_exceeds
+from pylifedist.files.vocabulary import words_of
 
 _TIMES = ("number", "duration")
 
@@ -12,7 +13,11 @@ def find_truncation(cast: Casting) -> None:
     for role in ("entry", "cutoff"):
         if not cast.has(role) and (found := [c for c in cast.tagged(role) if c.kind != "date"]):
             cast.give(**{role: cast.one_of(role, found)})
-    sides = [c for c in cast.spare if c.kind == "text" and c.codes.keys() <= {"left", "right", "l", "r"}]
+    sides = [
+        c
+        for c in cast.spare
+        if c.kind == "text" and len(c.codes) < 9 and set(map(words_of, c.codes)) <= {"left", "right", "l", "r"}
+    ]
     named = [c for c in cast.tagged("truncation", kinds=_TIMES) if not c.is_flag or sides]
     named = [column for column in named if not column.tags & {"late entry", "early cutoff"}]
     if not cast.has("truncation", "entry", "cutoff") and named:

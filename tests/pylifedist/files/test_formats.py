@@ -90,6 +90,7 @@ def test_a_table_anywhere_on_its_sheet(workbook):
     rows = [["Pump test"], [], ["Time", "Failed"], [12.5, True], ["1300", False], [], [45, True], [7.25, True]]
     rows = [[None, *row] for row in rows]
     assert read(workbook(pumps=rows)) == read(workbook(pumps=rows, other=[[1]]), sheet="pumps") == CENSORED
+    assert read(workbook(notes=[["Read me"]], pumps=rows)) == CENSORED
     with pytest.raises(ValueError, match="sheet='pumps'"):
         read(workbook(pumps=rows, other=[[1]]))
 
@@ -209,5 +210,5 @@ def test_a_stray_cell_in_the_far_corner_is_refused():
         sheet = book.add_worksheet()
         sheet.write("A1", 5)
         sheet.write("XFD1048576", 7)
-    with pytest.raises(ValueError, match="limit of 50,000,000 cells"):
+    with pytest.raises(ValueError, match="limit of 20,000,000 cells"):
         read(stream.getvalue())

@@ -37,6 +37,7 @@ LAYOUTS = {
     "Month,At risk,Deaths / 1,10,1 / 2,8,3": sample("1 1+ 2x3 2+x5"),
     "From,To,Failed,Withdrawn / 0,5,3,1 / 5,10,2,7": sample("<5x3 5+ 5-10x2 10+x7"),
     "hours,inspected,failed / 10,53,4 / 14,33,2": sample("<10x4 10+x49 <14x2 14+x31"),
+    "hours;inspected;failed / 10,5;1.330;4": sample("<10.5x4 10.5+x1326"),
     "Hours,Frequency / <100,3 / 100-200,5 / 200 to 300,4 / 300+,9": sample("<100x3 100-200x5 200-300x4 300+x9"),
     "Number in State,State F or S,State End Time / 2,F,100 / 30,S,400": sample("100x2 400+x30"),
     # Separate columns
@@ -162,6 +163,8 @@ def test_subtotals_and_the_total_of_a_life_table():
         ("Hours,Cumulative failures / 5,3 / 6,8", {}, "running totals"),
         ("a,b / 1,2", {"time": 1, "lower": 2}, "time=1 and lower=2 cannot both be used"),
         ("Valve,Reading / 7,120 km / 12,340 km", {}, "'Reading' seems to hold the times"),
+        ("lower,upper,event / 1,1,Lfet / 3,3,Right", {}, "line 2.*not an event code"),
+        ("time,event / inf,Left / 3,Right", {}, "line 2.*must be finite"),
         ("a,b / 1,2", {"lower": "a"}, "needs a column for upper"),
         ("Unit,Installed / A,2020-01-01 / B,2020-02-01", {}, "no column holds times"),
     ],
