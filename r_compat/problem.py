@@ -9,6 +9,7 @@ import numpy as np
 from lifecore import Role
 from pylifedist.arguments import Floats
 from pylifedist.fitting.estimate import Estimate
+from pylifedist.fitting.regression import RegressionEstimate
 from r_compat.laws import slot_names
 
 
@@ -40,8 +41,8 @@ def _rows_of(fit: Estimate) -> dict[str, Floats]:
     }
     if rows.cause is not None and fit.family.structure.causes:
         columns["cause"] = rows.cause + 1
-    if (clusters := getattr(fit, "clusters", None)) is not None:
-        columns["cluster"] = clusters + 1.0
+    if isinstance(fit, RegressionEstimate) and fit.clusters is not None:
+        columns["cluster"] = fit.clusters + 1.0
     return columns
 
 

@@ -85,7 +85,7 @@ information_of <- function(likelihood, links, free, sizes) likelihood$total(func
   slot <- likelihood$slot_of(links)[free]
   moved <- unique(slot)
   terms <- function(at) likelihood$shifted(links, block, t(replace(0 * sizes, moved, at - 1) * sizes))
-  derivatives <- numDeriv::genD(terms, rep(1, length(moved)), method.args = list(d = 2e-3))$D
+  derivatives <- numDeriv::genD(terms, rep(1, length(moved)), method.args = list(d = 0.02))$D
   x <- likelihood$multipliers(links, block)[, free, drop = FALSE] / rep(sizes[slot], each = length(block$row))
   information <- matrix(0, length(free), length(free))
   for (i in seq_along(moved)) for (j in seq_len(i)) {
@@ -99,10 +99,10 @@ information_of <- function(likelihood, links, free, sizes) likelihood$total(func
 })
 
 step_sizes <- function(likelihood, links, sizes, most_bend = Inf) {
-  # Shrink each slot's unit until a step of 2% of it is safe, as a step of a threshold past the first failure is not.
+  # Shrink each slot's unit until a step of a tenth of it is safe, as a step of a threshold past the first failure is not.
   count <- length(sizes)
   for (attempt in 1:8) {
-    steps <- diag(0.02 * sizes, count)
+    steps <- diag(0.1 * sizes, count)
     sums <- likelihood$total(function(block) {
       likelihood$shifted(links, block, rbind(steps, -steps, 0)) %*% abs(block$weights)
     })
