@@ -2,23 +2,26 @@
 
 from __future__ import annotations
 
+import time
 from collections import defaultdict
 
 import pylifedist as ld
 import r_compat
-from benchmarks.measure import target
+from benchmarks.measure import duration, target
 from pylifedist.papers import printed
 
 
 def main() -> None:
+    r_compat.crosscheck(ld.fit("exponential", [1, 2]), starts=1)  # Starting R is not part of a check.
     outcomes, worst, agreed = defaultdict(list), 0.0, 0
     for row in printed.rows("fits", None):
-        fit = ld.fit(row["family"], ld.datasets.load(row["data"]))
+        fit, pair = ld.fit(row["family"], ld.datasets.load(row["data"])), f"{row['data']} {row['family']}"
+        began = time.process_time()
         check = r_compat.crosscheck(fit)
-        outcomes[check.verdict].append(f"{row['data']} {row['family']}")
-        print(".", end="", flush=True)  # R takes up to a minute on the largest families.
+        if len(fit.params) == 6:
+            print(f"{pair}, of six parameters: {duration(time.process_time() - began)}", flush=True)
+        outcomes[check.verdict].append(pair)
         worst, agreed = max(worst, abs(check.table.loc["loglik", "r_at_ours"] - fit.loglik)), agreed + check.agrees
-    print()
     for verdict, pairs in outcomes.items():
         print(f"{verdict}: {len(pairs)}" + f" ({', '.join(pairs)})" * (verdict != "agrees"))
     target(
