@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -10,6 +10,7 @@ from pylifedist.arguments import Floats, Rng, check_choice, check_level
 from pylifedist.fitting.estimate import Estimate
 from pylifedist.inference.bootstrap import percentiles, refitted_links
 from pylifedist.inference.calibration import Calibration, normal_roots
+from pylifedist.inference.pinning import Pin
 from pylifedist.inference.region import Region, Scalar
 from pylifedist.inference.wald import normal_quantile
 from pylifedist.progress import progress
@@ -28,8 +29,12 @@ def band(
     reps: int = 0,
     rng: Rng = None,
     draws: Floats | None = None,
+    pins: Sequence[Pin] = (),
 ) -> tuple[Floats, Floats]:
-    """The estimates, and a row each of lower and upper ends. `draws` replace the bootstrap's own link values."""
+    """The estimates, and a row each of lower and upper ends.
+
+    `draws` replace the bootstrap's own link values. `pins` let a profile search globally, with one for each value.
+    """
     check_choice("method", method, ("wald", "bootstrap", "profile", "calibrated"))
     check_level(level)
     if not fit.has_estimate:
@@ -39,9 +44,8 @@ def band(
         return estimate, wald_band(fit, values_at, level)
     if method == "bootstrap":
         return estimate, percentiles(values_at(refitted_links(fit, reps, rng) if draws is None else draws), level)
-    return estimate, profile_band(
-        fit, values_at, level, Calibration(fit, reps, rng) if method == "calibrated" else None
-    )
+    calibration = Calibration(fit, reps, rng) if method == "calibrated" else None
+    return estimate, profile_band(fit, values_at, level, calibration, pins)
 
 
 @np.errstate(all="ignore")
@@ -67,9 +71,16 @@ def _principal_axes(covariance: Floats) -> Floats:
 
 
 @np.errstate(all="ignore")
-def profile_band(fit: Estimate, values_at: Values, level: float, calibration: Calibration | None = None) -> Floats:
+def profile_band(
+    fit: Estimate, values_at: Values, level: float, calibration: Calibration | None = None, pins: Sequence[Pin] = ()
+) -> Floats:
     """The least and the greatest values among the parameters that a likelihood-ratio test would keep."""
     region = Region(fit)
+    if fit.status != "regular" and fit.model.rank > 2 and not pins:
+        raise ValueError(
+            f"this profile cannot be followed along the ridges of a {fit.status} fit; use method='bootstrap', or a "
+            "smaller family. Without covariates, quantiles and probabilities do have profiles"
+        )
     ends = np.empty((2, values_at(fit.optima[0].links[None]).shape[1]))
 
     def log_of(column: int) -> Scalar:
@@ -78,6 +89,9 @@ def profile_band(fit: Estimate, values_at: Values, level: float, calibration: Ca
     with progress(ends.shape[1], "profile", unit="points") as advance:
         for column in range(ends.shape[1]):
             roots = calibration.of_function(log_of(column), level) if calibration else normal_roots(level)
-            ends[:, column] = [region.extreme(log_of(column), 1 if root > 0 else -1, root**2 / 2) for root in roots]
+            pin = pins[column] if pins else None
+            ends[:, column] = [
+                region.extreme(log_of(column), 1 if root > 0 else -1, root**2 / 2, pin) for root in roots
+            ]
             advance(1)
     return np.exp(ends)

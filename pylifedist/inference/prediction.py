@@ -66,4 +66,4 @@ def predict(
     def values_at(links: Floats) -> Floats:
         return wanted.of(fit.model.law(links[:, None], np.empty(0)))
 
-    return band_table(wanted, *band(fit, values_at, level, method, reps, rng), wanted.index)
+    return band_table(wanted, *band(fit, values_at, level, method, reps, rng, pins=wanted.pins), wanted.index)

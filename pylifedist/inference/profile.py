@@ -92,7 +92,8 @@ class Profile:
             inner, outer = self._bracket(inner, side, depth, search)
             if math.isinf(outer):
                 return outer
-            outer = self._narrow(inner, outer, depth, search)
+            tolerance = 1e-9 if self._has_one_ridge else 2e-6 if search == "local" else _TOLERANCE / 10
+            outer = self._narrow(inner, outer, depth, search, tolerance)
             further = self._challenge(outer, depth, attempt > 1 or self.fit.search == "thorough")
             if further is None:
                 return outer if self._is_a_fall(outer, depth) else side * math.inf
@@ -103,10 +104,9 @@ class Profile:
     def ridge(self, depth: float) -> list[Floats]:
         """Link values along the fit's own ridge, both ways, as far as it stays above a fall."""
         for side in (-1, 1):
-            inner, outer = self._bracket(self.centre, side, depth, "local")
-            for _ in range(4 * math.isfinite(outer)):
-                middle = (inner + outer) / 2
-                inner, outer = (middle, outer) if self._climb(middle) < depth else (inner, middle)
+            inner, outer = self._bracket(self.centre, side, 0.99 * depth, "local")
+            if math.isfinite(outer):
+                self._narrow(inner, outer, 0.99 * depth, "local", 0.005 * depth)
         return [point.links for point in self._points.values() if -math.inf < point.drop < depth]
 
     def open_side(self, level: float) -> int:
@@ -141,12 +141,11 @@ class Profile:
             return link
         return min(max(link, min(slot.bounds[0], known)), max(slot.bounds[1], known))
 
-    def _narrow(self, inner: float, outer: float, depth: float, search: str) -> float:
+    def _narrow(self, inner: float, outer: float, depth: float, search: str, tolerance: float) -> float:
         """Where the profile falls to the depth, or just beyond where it jumps past it."""
         from scipy.optimize import brentq
 
         low = [outer]
-        tolerance = 1e-9 if self._has_one_ridge else 2e-6 if search == "local" else _TOLERANCE / 10
 
         def excess(link: float) -> float:  # Nearly linear in the link, which suits the root finder.
             drop = self._drop(link, search)

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from lifecore import Function
 from pylifedist.arguments import Floats, as_floats, check_choice, check_each
+from pylifedist.inference.pinning import Pin
 from pylifedist.measures.ageing import restricted_mean
 from pylifedist.measures.causes import cumulative_incidence, law_without
 from pylifedist.measures.moments import raw_moment
@@ -41,6 +42,13 @@ _QUANTITIES: dict[str, tuple[Evaluate, Callable[[Floats], Floats]]] = {
     "mean": (raw_moment, np.positive),
     "restricted_mean": (restricted_mean, np.positive),
 }
+_PINNED = ("sf", "cdf", "cumhazard", "quantile", "ppf", "isf")
+
+
+def _pin(name: str, at: float) -> Pin:
+    if name in ("sf", "cdf", "cumhazard"):
+        return lambda log_hazard: (at, np.exp(log_hazard))
+    return lambda log_time: (np.exp(log_time), -np.log(at) if name == "isf" else -np.log1p(-at))
 
 
 @dataclass(frozen=True)
@@ -51,6 +59,7 @@ class Quantity:
     points: Floats
     evaluate: Evaluate
     back: Callable[[Floats], Floats]
+    pins: tuple[Pin, ...]
 
     @staticmethod
     def named(name: str, at: ArrayLike | None) -> Quantity:
@@ -60,7 +69,9 @@ class Quantity:
         points = np.ones(1) if at is None else np.atleast_1d(as_floats("at", at)).ravel()
         if name in ("quantile", "ppf", "isf"):
             check_each("at", points, (points >= 0) & (points <= 1), "a probability")
-        return Quantity(name, points, *_QUANTITIES[name])
+        return Quantity(
+            name, points, *_QUANTITIES[name], tuple(_pin(name, at) for at in points) if name in _PINNED else ()
+        )
 
     @property
     def index(self) -> pd.Index:
@@ -75,7 +86,7 @@ class Quantity:
             raise ValueError(
                 f"cause goes with 'cdf', for that cause's cumulative incidence, and not with {self.name!r}"
             )
-        return replace(self, evaluate=lambda law, times: -np.log1p(-cumulative_incidence(law, times, cause)))
+        return replace(self, pins=(), evaluate=lambda law, times: -np.log1p(-cumulative_incidence(law, times, cause)))
 
     def without(self, cause: int) -> Quantity:
-        return replace(self, evaluate=lambda law, points: self.evaluate(law_without(law, cause), points))
+        return replace(self, pins=(), evaluate=lambda law, points: self.evaluate(law_without(law, cause), points))

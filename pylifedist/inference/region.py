@@ -15,6 +15,7 @@ from scipy.optimize import minimize
 from pylifedist.arguments import Floats
 from pylifedist.fitting.estimate import Estimate
 from pylifedist.inference.nested import Rivals
+from pylifedist.inference.pinning import Pin, Pinned, can_pin
 from pylifedist.inference.profile import Profile, has_one_ridge, require_likelihood
 
 Scalar = Callable[[Floats], Floats]
@@ -40,7 +41,7 @@ class Region:
         self._is_own = np.arange(len(model.names)) < len(fit.family.parameters)
         self._outposts: dict[float, list[Floats]] = {}
 
-    def extreme(self, function: Scalar, side: int, depth: float) -> float:
+    def extreme(self, function: Scalar, side: int, depth: float, pin: Pin | None = None) -> float:
         """The function's least value there if `side` is -1, and its greatest if it is 1."""
 
         def upwards(links: Floats) -> Floats:
@@ -50,6 +51,11 @@ class Region:
         first = _Point(float(upwards(centre[None])[0]), centre)
         if math.isnan(first.value) or first.value == math.inf or not self._free.any():
             return side * first.value
+        best = self._ascend(upwards, first, depth)
+        if best == math.inf:
+            return side * best
+        if pin and not has_one_ridge(self._fit) and math.isfinite(best) and can_pin(self._fit, *pin(side * best)):
+            return Pinned(self._fit, pin).end(side * first.value, side * best, side, depth)
         seeds = [*self._rivals.within(depth).links]
         if not has_one_ridge(self._fit) or math.isinf(first.value):
             seeds += self._along_ridges(depth)
@@ -59,7 +65,7 @@ class Region:
         )
         inside = (point for point in points if point.links is not centre and self._drop(point.links)[0] < depth)
         starts = [point for point, _ in zip(inside, range(_POLISHED), strict=False) if point.value != first.value]
-        return side * max(self._ascend(upwards, start, depth) for start in [first, *starts])
+        return side * max([best, *(self._ascend(upwards, start, depth) for start in starts)])
 
     def _along_ridges(self, depth: float) -> list[Floats]:
         """Points spread over the region by the engine, whose climbs follow ridges that are too bent for `_ascend`."""
