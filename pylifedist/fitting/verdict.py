@@ -21,6 +21,7 @@ STATUSES = tuple(status.name.lower() for status in Status)
 # Plain integers: looking up an enum's member costs as much as a hundred rows of a fit.
 _HEADER, _STATUS, _REASON, _DETAIL = map(int, (Column.HEADER, Column.STATUS, Column.REASON, Column.DETAIL))
 _BOUNDARY = int(Status.BOUNDARY)
+_OR_SPACINGS = ", or method='mps'"
 
 
 class FitWarning(UserWarning):
@@ -89,13 +90,17 @@ class Verdict:
         elif self.code == Status.UNBOUNDED and self.model.family.structure.has(parts.THRESHOLD):
             sentences.append(
                 "No estimate exists: there is no interior maximum, and the likelihood grows without limit as the "
-                "threshold nears the first failure. For exact and right-censored data, method='mps' gives an estimate."
+                "threshold nears the first failure."
+                + self._spacings(" For exact and right-censored data, method='mps' gives an estimate.")
             )
         elif self.code == Status.UNBOUNDED:
             sentences.append(
                 "No estimate exists: the likelihood grows without limit as the density collapses onto an observation. "
-                "Fix a shape parameter, or give the times as the intervals that they were rounded from. For exact and "
-                "right-censored data method='mps' has no spikes, but needs two distinct failures to settle a shape."
+                "Fix a shape parameter, or give the times as the intervals that they were rounded from."
+                + self._spacings(
+                    " For exact and right-censored data method='mps' has no spikes, but needs two distinct failures to "
+                    "settle a shape."
+                )
             )
         elif self.code == Status.UNIDENTIFIED:
             sentences.append(
@@ -110,8 +115,10 @@ class Verdict:
         if self.reason == Reason.EM_STALLED:
             sentences.append("EM stopped short of this point, which Newton's method reached.")
         if lost := [name for name, flag in zip(self.model.family.parameters, self.overflows, strict=True) if flag]:
+            exact = "at() and predict() are exact; center() a covariate that is far from zero"
             sentences.append(
-                f"As a float, {join(lost)} overflows or rounds to the end of its range; fit.dist is exact."
+                f"As a float, {join(lost)} overflows or rounds to the end of its range; "
+                f"{exact if self.model.terms else 'fit.dist is exact'}."
             )
         return " ".join(sentences)
 
@@ -122,6 +129,10 @@ class Verdict:
     @property
     def _objective(self) -> str:
         return "product of spacings" if self.method == "mps" else "likelihood"
+
+    def _spacings(self, advice: str) -> str:
+        """Advice to use spacings, which a regression cannot."""
+        return "" if self.model.terms else advice
 
     def _named(self, fate: Fate) -> str:
         return join([name for name, own in zip(self.model.names, self.fates, strict=True) if own == fate])
@@ -154,7 +165,7 @@ class Verdict:
         if self.reason == Reason.BELOW_SPIKE:
             return (
                 f"The best sound point is that of the sub-model {self.limit or 'found'}: from it the likelihood rises "
-                "only into a spike on one observation. Use the sub-model, or method='mps'."
+                f"only into a spike on one observation. Use the sub-model{self._spacings(_OR_SPACINGS)}."
             )
         moving = [
             pair for pair in zip(self.model.names, self.fates, strict=True) if pair[1] in (Fate.RISES, Fate.FALLS)
