@@ -74,6 +74,7 @@ def _logit(share: Floats) -> Floats:
     return np.log(share) - np.log1p(-share)
 
 
+@np.errstate(invalid="ignore")  # A fit with no estimate has NaN.
 def _logistic(link: Floats) -> Floats:
     return np.exp(-np.logaddexp(0.0, -link))
 
