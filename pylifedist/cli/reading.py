@@ -73,11 +73,6 @@ def tell(headline: str, notes: Sequence[str], doubts: Sequence[str], stream: Tex
         print(f"pylifedist: warning: {printable(doubt)}", file=sys.stderr)
 
 
-def load_sample(args: Namespace) -> tuple[ld.Sample, list[str]]:
-    data = load_input(args)
-    return data.sample, [*data.notes, *data.doubts]
-
-
 def load_input(args: Namespace, covariates: Sequence[str] = (), by: Sequence[str] = ()) -> Input:
     """The data, after saying how they were read. A file wins over a data set of the same name."""
     if args.file in ld.datasets.names() and not os.path.isfile(args.file):

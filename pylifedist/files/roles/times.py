@@ -215,7 +215,7 @@ def find_times(cast: Casting) -> None:
     numeric = [column for column in cast.spare if column.kind in _TIMES and column not in dated]
     numeric = [column for column in numeric if not _is_time_of_day(cast, column)]
     found = [column for column in numeric if not column.is_serial]
-    found = [column for column in found if not column.is_flag] or (found if len(dated) < 2 else [])
+    found = [column for column in found if not column.is_binary] or (found if len(dated) < 2 else [])
     if len(dated) > 1 and not any(c.tags & {"life", "clock"} and "covariate" not in c.tags for c in found):
         _find_dates(cast, dated)
         unknown = [column for column in found if not column.tags & {"covariate", "size"}]

@@ -196,5 +196,6 @@ def test_a_failure_at_zero_gets_its_line_and_a_flag(tmp_path, capsys):
     assert main(command) == 1
     output = capsys.readouterr()
     assert "warning: line 2 is a failure at time zero" in output.err
+    assert "Sample." not in output.out
     assert main(command + next(iter(suggestions(output.err).values())).split()) == 0
     assert "1 left-censored" in capsys.readouterr().out

@@ -115,7 +115,7 @@ def test_counts_truncation_and_left_censoring():
             {"delimiter": " ", "layout": "list"},
             ld.Sample([12, 500, 13, 750]),
         ),
-        ("a,b\n3,7\n5,9", "several columns are numeric.*time='b'", {"time": "B"}, ld.Sample([7, 9])),
+        ("a,b\n3.5,7\n5,9", "several columns are numeric.*time='b'", {"time": "B"}, ld.Sample([7, 9])),
         ("3.5 7\n5 9", "2 numeric columns and no header", {"time": 2}, ld.Sample([7, 9])),
         (
             "time,censored\n3,1\n5,0",
