@@ -96,7 +96,10 @@ class Selection:
 
 
 def candidates(families: Families) -> tuple[Family, ...]:
-    return choose(CANDIDATES if families is None else families)
+    chosen = choose(CANDIDATES if families is None else families)
+    if len({family.name for family in chosen}) < len(chosen):
+        raise ValueError("two of the families have the same name; give each its own")
+    return chosen
 
 
 def weigh(sample: Sample, families: Sequence[Family], search: str, threads: int | None) -> Choice:

@@ -13,6 +13,7 @@ from pylifedist.data.sample import Sample
 from pylifedist.distributions.average import Average
 from pylifedist.fitting.estimate import Estimate
 from pylifedist.fitting.verdict import join
+from pylifedist.inference.replicas import failures
 from pylifedist.inference.rounding import unround
 from pylifedist.models import parts
 from pylifedist.named.declarations import FAMILIES
@@ -30,6 +31,7 @@ CANDIDATES = (
 _CLASSICAL = {"weibull": 0.0, **dict.fromkeys(("lognormal", "loglogistic", "gamma", "exponential"), 0.5)}
 _FLEXIBLE = 4.0
 _CAUTIONS = {"cliff": 3.0, "unit": 20.0, "weak": 2.0, "few_failures": 2.0, "ties": 2.0}
+_MANY_FAILURES = 500  # From here on a needless parameter does little harm, and the charges are halved.
 _CLIFF_LEAD = 50.0  # In an average the other fits cover for a cliff. Alone, one failure beyond it can cost any amount.
 _SOFTENING = 2.0
 _LEAST_WEIGHT = 1e-3
@@ -81,12 +83,15 @@ def _score(fit: Estimate, cautions: Cautions) -> float:
     height = fit.loglik
     if "ties" in cautions and (rounded := unround(fit.sample)) is not None:
         height = min(height, fit.dist.loglik(rounded.sample) - rounded.log_widths)
-    charges = sum(_CAUTIONS[code] for code in _charged_codes(fit, cautions))
-    return max(height, -1e300) - len(fit.model.estimated) - _CLASSICAL.get(fit.family.name, _FLEXIBLE) - charges
+    charge = _CLASSICAL.get(fit.family.name, _FLEXIBLE) + sum(_CAUTIONS[code] for code in _charged_codes(fit, cautions))
+    return (
+        max(height, -1e300) - len(fit.model.estimated) - charge / (2 if failures(fit.sample) >= _MANY_FAILURES else 1)
+    )
 
 
-def _weights(fits: Sequence[Estimate], scores: Floats) -> Floats:
+def _weights(fits: Sequence[Estimate], scores: Floats, chosen: int) -> Floats:
     weights = np.exp((scores - scores.max()) / _SOFTENING)
+    weights[chosen] = 1 + 1e-9  # The heaviest, also where a fit with a cliff scores higher.
     weights[weights < _LEAST_WEIGHT * weights.sum()] = 0.0
     classical = [k for k, fit in enumerate(fits) if fit.family.name in _CLASSICAL and fit.has_estimate]
     if classical:  # Its tails are a floor under the average's, wherever the flexible fits' fall away.
@@ -103,11 +108,11 @@ def _why(best: Estimate, usable: Sequence[Estimate]) -> str:
     if weibull is None:
         return f"Use {name}: it fits best once parameters and cautions are allowed for."
     if weibull is best:
-        return "Use weibull: no other family fits enough better to be likely to predict better."
+        return "Use weibull: no other family fits so much better that it is likely to predict better."
     gain, extra = best.loglik - weibull.loglik, len(best.model.estimated) - 2
     if gain < 0.05:
         return f"Use {name}: it fits about as well as the Weibull, with fewer parameters or cautions."
-    cost = f"which outweighs its {extra} more parameter{'s' * (extra > 1)}" if extra > 0 else "with no more parameters"
+    cost = f"enough to pay for {extra} more parameter{'s' * (extra > 1)}" if extra > 0 else "with no more parameters"
     return f"Use {name}: its log-likelihood is {gain:.1f} above the Weibull's, {cost}."
 
 
@@ -131,4 +136,4 @@ def recommend(fits: Sequence[Estimate], cautions: Sequence[Cautions]) -> Choice:
     message = _why(fits[chosen], usable)
     if rival.aic < fits[chosen].aic - 1e-3:
         message += f" {_why_not(rival, cautions[fits.index(rival)])}"
-    return Choice(tuple(fits), tuple(cautions), _weights(fits, scores), chosen, message)
+    return Choice(tuple(fits), tuple(cautions), _weights(fits, scores, chosen), chosen, message)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+import numpy as np
 import pandas as pd
 
 from pylifedist.data.sample import Sample
@@ -19,7 +20,6 @@ from pylifedist.output.summary import Block, Summary, banded, caution_lines, in_
 
 _PLOTTED = 3
 _MOST_CAUSES = 6
-AVERAGE_NOTE = "The average weights the families, and its band includes the doubt about which is right."
 
 
 def plain_weibull(fits: Sequence[Estimate]) -> Estimate:
@@ -52,10 +52,14 @@ def cause_blocks(fit: Estimate | None, at: Sequence[float], level: float) -> lis
     return [[lead], banded(cause_figures(fit, at, level), level)]
 
 
-def beside_average(choice: Choice, table: pd.DataFrame, at: Sequence[float], level: float) -> pd.DataFrame:
-    """The recommended fit's figures as text, and then the average's."""
-    average = banded(average_figures(choice, at, level), level).rename(columns={"estimate": "average"})
-    return pd.concat([banded(table, level), average], axis=1)
+def average_note(table: pd.DataFrame, average: pd.DataFrame) -> str:
+    """For the average's figures, beside the recommended fit's."""
+    note = "The average weights the families, and its band includes the doubt about which is right."
+    if (np.isinf(average["estimate"]) & np.isfinite(table["estimate"])).any():
+        note += (
+            " It has an infinite figure because the data leave room for a very long tail, or a share that never fails."
+        )
+    return note
 
 
 def advice_blocks(choice: Choice, at: Sequence[float], level: float) -> list[Block]:
@@ -65,18 +69,13 @@ def advice_blocks(choice: Choice, at: Sequence[float], level: float) -> list[Blo
     best = choice.fits[choice.chosen]
     table, remarks = fit_figures(best, at, level)
     verdict = [f"Status: {best.status}. {best.message}"] * (best.status != "regular")
-    is_alone = len(choice.averaged) == 1 and best.status == "regular"
-    return [
-        [
-            f"Recommended: {best.model.label}",
-            choice.message,
-            *verdict,
-            *caution_lines(best, choice.cautions[choice.chosen]),
-        ],
-        parameter_table(best, level),
-        banded(table, level) if is_alone else beside_average(choice, table, at, level),
-        [*[AVERAGE_NOTE] * (not is_alone), *remarks],
-    ]
+    opening = [f"Recommended: {best.model.label}", choice.message, *verdict]
+    shown = banded(table, level)
+    if len(choice.averaged) > 1:
+        average = average_figures(choice, at, level)
+        shown = pd.concat([shown, banded(average, level).rename(columns={"estimate": "average"})], axis=1)
+        remarks = [average_note(table, average), *remarks]
+    return [opening + caution_lines(best, choice.cautions[choice.chosen]), parameter_table(best, level), shown, remarks]
 
 
 def ranking_blocks(choice: Choice, criterion: str, every: bool) -> list[Block]:

@@ -13,10 +13,11 @@ from numpy.typing import ArrayLike
 from pylifedist.arguments import check_choice, check_level
 from pylifedist.fitting.criteria import CRITERIA
 from pylifedist.fitting.estimate import Estimate
+from pylifedist.fitting.regression import RegressionEstimate
 from pylifedist.inference.cautions import cautions
 from pylifedist.inference.selection import Choice, recommend
-from pylifedist.output import page
-from pylifedist.output.advice import AVERAGE_NOTE, fit_by_cause, plain_weibull, to_plot
+from pylifedist.output import page, regression_report
+from pylifedist.output.advice import average_note, fit_by_cause, plain_weibull, to_plot
 from pylifedist.output.figures import average_figures, cause_figures, check_times, fit_figures
 from pylifedist.output.plots.agreement import probability
 from pylifedist.output.plots.canvas import alike, name_time
@@ -63,8 +64,8 @@ def _figures(choice: Choice, plotted: Sequence[Estimate], request: Request) -> l
         "marks one that it cannot support."
     ]
     if len(choice.averaged) > 1:
-        columns["Average of the families"] = average_figures(choice, at, level)
-        notes.append(AVERAGE_NOTE)
+        average = columns["Average of the families"] = average_figures(choice, at, level)
+        notes.append(average_note(table, average))
     if weibull is not best and weibull.has_estimate:
         columns["weibull, for comparison"] = fit_figures(weibull, at, level, request.interval).table
     return [
@@ -197,9 +198,9 @@ def write_report(
 
     Parameters
     ----------
-    fits : Selection, Fit or list of Fit
+    fits : Selection, Fit, list of Fit, or Regression
         Among several fits to one sample, one is recommended by the rule of `select`. A Weibull is
-        always drawn for comparison.
+        always drawn for comparison. A regression has a page of its own, without `at` or `paper`.
     title, notes, time_label : str, list of str, str
         Shown as text, whatever they hold. The last names the plots' time axes.
     criterion : {"aic", "aicc", "bic", "hqic"}
@@ -220,6 +221,8 @@ def write_report(
     request = Request(title, list(notes), (), time_label, check_times(at), level, paper=paper, criterion=criterion)
     if isinstance(fits, HasChoice):
         choice = fits.choice
+    elif isinstance(fits, RegressionEstimate):
+        return regression_report.write_report(fits, path, title, level, notes=request.notes, time_label=time_label)
     elif len(listed := alike(fits)) == 1:
         return write_fit(listed[0], path, request)
     else:

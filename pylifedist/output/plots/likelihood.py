@@ -16,7 +16,7 @@ def profile(fit: Estimate, parameter: str, ax: Axes | None = None, *, level: flo
     """A parameter's profile log-likelihood, with the height that bounds its interval."""
     check_choice("estimated parameter", parameter, fit.model.estimated)
     check_level(level)
-    curve, domain = Profile(fit, parameter), fit.family.structure.slots[parameter].domain
+    curve, domain = Profile(fit, parameter), fit.model.domains[parameter]
     ends = np.array(curve.interval(level)) - curve.centre
     closed = np.abs(ends[np.isfinite(ends)])
     reach = np.where(np.isfinite(ends), 1.3 * ends, np.sign(ends) * np.clip(2 * closed.max(initial=0), 3, 8))
