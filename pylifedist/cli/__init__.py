@@ -5,10 +5,12 @@ from __future__ import annotations
 import errno
 import importlib
 import io
+import logging
 import os
 import sys
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, nullcontext
 from typing import Any
 
 from pylifedist.cli.exits import Exit
@@ -17,6 +19,17 @@ from pylifedist.cli.parser import build_parser
 
 def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
     print(f"pylifedist: warning: {message}", file=sys.stderr)
+
+
+@contextmanager
+def _without_logs() -> Iterator[None]:
+    """Dask logs a lost scheduler as a traceback, and the command says it in a sentence."""
+    before = logging.root.manager.disable
+    logging.disable(logging.ERROR)
+    try:
+        yield
+    finally:
+        logging.disable(before)
 
 
 def _widen_output() -> None:
@@ -38,7 +51,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     _widen_output()
     try:
         command = importlib.import_module(f"pylifedist.cli.commands.{args.command}")
-        with warnings.catch_warnings():
+        logs = _without_logs() if getattr(args, "scheduler", None) else nullcontext()
+        with warnings.catch_warnings(), logs:
             warnings.showwarning = _show_warning
             code = command.run(args)
         sys.stdout.flush()
