@@ -88,7 +88,7 @@ class Regression(RegressionEstimate):
         --------
         >>> reg = ld.regress("weibull", ld.datasets.table("veteran"), time="time", event="event", aft="karno")
         >>> print(reg.at({"karno": [30, 90]}).median().round())
-        [ 28. 225.]
+        [ 28. 226.]
         """
         design = self.encoding.new_matrix(as_rows(values, self.encoding.dtypes))
         return self.distribution(design[0] if is_one_row(values) else design)
@@ -132,7 +132,7 @@ class Regression(RegressionEstimate):
         >>> reg.predict("sf", 180, {"karno": 90}).round(2)
                estimate  lower  upper
         at
-        180.0      0.57   0.46   0.67
+        180.0      0.57   0.45   0.68
         """
         from pylifedist.inference.regression_prediction import predict
 

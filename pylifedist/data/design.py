@@ -17,9 +17,10 @@ from formulaic.materializers import PandasMaterializer
 from formulaic.parser.types import Factor as ParsedFactor
 from formulaic.utils.stateful_transforms import stateful_eval
 
+from lifecore.records import MAX_EFFECTS
 from pylifedist.arguments import Floats
 from pylifedist.data.design_columns import as_levels, check_complete, like, plain_columns, row_name
-from pylifedist.data.design_factors import MAX_TERMS, NAMESPACE, TOO_MANY, Factor
+from pylifedist.data.design_factors import NAMESPACE, TOO_MANY, Factor
 from pylifedist.data.design_formula import Formula
 
 # formulaic holds several copies of what it builds, so it is given rows for this many cells at a time.
@@ -170,7 +171,7 @@ def _check_size(formula: Formula, levels: Mapping[str, Sequence[Any]], widths: M
         counts = [len(levels[factor.expr]) for factor in term.factors if factor.expr in levels]
         width = math.prod(widths.get(factor.expr, 1) for factor in term.factors)
         total += width * math.prod(count - 1 for count in counts)
-        if (least := max(total, width * math.prod(counts) - 1)) > MAX_TERMS:
+        if (least := max(total, width * math.prod(counts) - 1)) > MAX_EFFECTS:
             raise ValueError(f"with {term} there are {least} terms or more, and {TOO_MANY}")
 
 
@@ -242,7 +243,7 @@ def learn(formulas: Mapping[str, Formula], dtypes: Mapping[str, Any], fetch: Fet
         for label in own:
             is_offset = label in factors and factors[label].outermost == "offset"
             terms.append(Term(target, label, labels.setdefault(label, len(labels)), is_offset))
-    if len(terms) > MAX_TERMS:
+    if len(terms) > MAX_EFFECTS:
         raise ValueError(f"the formulas give {len(terms)} terms, and {TOO_MANY}")
     return Encoding(formulas, dtypes, lessons.levels, lessons.state, specs, tuple(terms), tuple(labels))
 

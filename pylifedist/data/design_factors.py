@@ -19,10 +19,10 @@ from formulaic.transforms import TRANSFORMS
 from formulaic.utils.code import sanitize_variable_names
 from scipy import constants
 
+from lifecore.records import MAX_EFFECTS
 from pylifedist.arguments import check_choice
 
-MAX_TERMS = 600
-TOO_MANY = f"a model can have at most {MAX_TERMS} terms"
+TOO_MANY = f"a model can have at most {MAX_EFFECTS} terms"
 _BOLTZMANN = constants.k / constants.e  # In electronvolts per kelvin.
 
 
@@ -94,6 +94,8 @@ class _Reader:
                 return float(number)
             case ast.Attribute() if ast.unparse(node) in _CONSTANTS:
                 return _CONSTANTS[ast.unparse(node)]
+            case ast.Attribute():
+                raise ValueError(f"a column with a dot in its name goes between backticks, as in `{ast.unparse(node)}`")
             case ast.BinOp(left, op, right) if type(op) in (*_ARITHMETIC, *_LOGIC):
                 return self._apply(op, left, right)
             case ast.UnaryOp(op, operand) if type(op) in (*_ARITHMETIC, *_LOGIC):
@@ -127,6 +129,8 @@ class _Reader:
 
     def _name(self, node: ast.expr, kind: str, known: tuple[str, ...]) -> str:
         name = ast.unparse(node)
+        if isinstance(node, ast.Attribute) and name.partition(".")[0] not in ("np", "contr"):
+            raise ValueError("a formula calls no methods; add the result to the frame as a column, or see center()")
         check_choice(kind, name, known)
         self.functions.add(name)
         return name
@@ -157,7 +161,7 @@ class _Reader:
             if name == "C" and key == "levels" and given is not None:
                 self.levels = tuple(given)
             sets_the_width = name in ("poly", "bs", "cr", "cs", "cc") and key in (1, 3, "df", "degree")
-            if sets_the_width and isinstance(given, int | float) and given > MAX_TERMS:
+            if sets_the_width and isinstance(given, int | float) and given > MAX_EFFECTS:
                 raise ValueError(TOO_MANY)
 
     def _contrast(self, node: ast.expr) -> None:

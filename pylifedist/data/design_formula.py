@@ -11,12 +11,13 @@ from formulaic.parser import DefaultFormulaParser
 from formulaic.parser.types import ASTNode, Term, Token
 from formulaic.parser.types import Factor as ParsedFactor
 
-from pylifedist.data.design_factors import MAX_TERMS, TOO_MANY, Factor, read_factor
+from lifecore.records import MAX_EFFECTS
+from pylifedist.data.design_factors import TOO_MANY, Factor, read_factor
 
 # With an intercept, the parser would evaluate parts of a left-hand side to find its variables.
 _PARSER = DefaultFormulaParser(include_intercept=False, feature_flags=DefaultFormulaParser.FeatureFlags.NONE)
 # How many products the operators may form before equal ones are merged: about a quarter of a second's work.
-_MAX_PRODUCTS = 20 * MAX_TERMS
+_MAX_PRODUCTS = 20 * MAX_EFFECTS
 
 
 @dataclass(frozen=True)
@@ -63,14 +64,14 @@ def _parse(text: str) -> Formula:
     if "." in operators:
         raise ValueError("name the columns in place of '.'")
     operands = [token.token for token in tokens if token.kind in (Token.Kind.NAME, Token.Kind.PYTHON)]
-    if len(set(operands)) > MAX_TERMS or len(operands) > 5 * MAX_TERMS:
+    if len(set(operands)) > MAX_EFFECTS or len(operands) > 5 * MAX_EFFECTS:
         raise ValueError(TOO_MANY)
     expressions = {token.token: read_factor(token.token) for token in tokens if token.kind is Token.Kind.PYTHON}
     tree = _PARSER.get_ast_from_tokens(tokens, context={})
     if _products(tree) > _MAX_PRODUCTS:
         raise ValueError(f"it is too large to expand; {TOO_MANY}")
     terms = [term for term in _PARSER.get_terms_from_ast(tree, context={}).root if term.degree]
-    if len(terms) > MAX_TERMS:
+    if len(terms) > MAX_EFFECTS:
         raise ValueError(f"it has {len(terms)} terms, and {TOO_MANY}")
     factors = {}
     for term in terms:

@@ -65,6 +65,12 @@ class RegressionEstimate(Estimate):
         return {target: formula.text for target, formula in self.encoding.formulas.items()}
 
     @property
+    def fixed(self) -> dict[str, float]:
+        """The parameters and coefficients that were given as `fixed`, with their values."""
+        offsets = offsets_of(self.encoding)
+        return {name: value for name, value in super().fixed.items() if name not in offsets}
+
+    @property
     def params(self) -> pd.Series:
         """The family's parameters with all covariates at zero, and then the coefficients."""
         return super().params.drop(offsets_of(self.encoding))

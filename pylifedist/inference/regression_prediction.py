@@ -39,9 +39,9 @@ class Population:
 
     def pooled(self, cumhazards: Floats) -> Floats:
         """Minus the log of the mean survival, exact in both tails."""
-        failed = self.shares @ -np.expm1(-cumhazards)
-        late = -special.logsumexp(-cumhazards, axis=0, b=self.shares[:, None])
-        return np.where(failed < 0.5, -np.log1p(-np.minimum(failed, 0.5)), late)
+        least = cumhazards.min(axis=0)
+        with np.errstate(invalid="ignore"):
+            return np.where(least == np.inf, np.inf, least - np.log1p(self.shares @ np.expm1(least - cumhazards)))
 
     def time_at(self, cumhazard: Floats, own_times: Floats) -> Floats:
         """Where it reaches a cumulative hazard, which is between the rows' own times; never, if too many are cured."""

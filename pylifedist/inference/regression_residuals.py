@@ -18,8 +18,10 @@ def _ends(fit: RegressionEstimate) -> tuple[Floats, Floats]:
     sample, dist = fit.sample, fit.distribution(fit.fitted_design)
 
     def hazard_at(times: Floats | None, default: float) -> Floats | float:
+        if times is None:
+            return default
         # With a cured share H(inf) is finite, yet a unit's exponential may lie beyond it.
-        return default if times is None else np.where(times < np.inf, dist.cumhazard(times), np.inf)
+        return np.where(times < np.inf, dist.cumhazard(np.nan_to_num(times, posinf=0.0)), np.inf)
 
     entry, cutoff = hazard_at(sample.entry, 0.0), hazard_at(sample.cutoff, np.inf)
     ends = np.clip([hazard_at(sample.lower, 0.0), hazard_at(sample.upper, np.inf)], entry, cutoff)

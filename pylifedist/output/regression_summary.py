@@ -11,7 +11,7 @@ from pylifedist.fitting.regression import RegressionEstimate
 from pylifedist.inference.cautions import cautions
 from pylifedist.inference.regression import effects
 from pylifedist.inference.regression_prediction import predict
-from pylifedist.output.summary import Summary, compose, parameter_table, score_lines, show, verdict_lines
+from pylifedist.output.summary import Summary, banded, compose, parameter_table, score_lines, show, verdict_lines
 
 _LIVES = {"B1 life": 0.01, "B10 life": 0.1, "median life": 0.5}
 _RATIOS = {"aft": "times", "ph": "hazards", "po": "the odds of having failed"}
@@ -44,9 +44,8 @@ def reading_line(fit: RegressionEstimate) -> str:
 def estimate_tables(fit: RegressionEstimate, level: float) -> list[pd.DataFrame]:
     """The family's parameters, and the effects if there are any."""
     own, found = parameter_table(fit, level).loc[list(fit.family.parameters)], effects(fit, level)
-    shown = found.map(show, spec=".4g").assign(pvalue=found["pvalue"].map(lambda p: show(p, ".2g")))
+    shown = banded(found, level, ".4g").assign(pvalue=found["pvalue"].map(lambda p: show(p, ".2g")))
     shown.loc[shown.index.isin(list(fit.fixed)), "se"] = "fixed"
-    shown = shown.rename(columns={end: f"{100 * level:g}% {end}" for end in ("lower", "upper")})
     return [own, shown] if len(shown) else [own]
 
 

@@ -15,12 +15,13 @@ from pylifedist.arguments import check_choice
 from pylifedist.data.sample import Sample
 from pylifedist.fitting.regression import RegressionEstimate
 from pylifedist.inference.empirical import survival_curve
+from pylifedist.inference.exposure import corners_of
 from pylifedist.inference.regression import effects
 from pylifedist.inference.regression_prediction import populations, predict
 from pylifedist.inference.regression_residuals import exponential_sample
 from pylifedist.inference.regression_residuals import residuals as residuals_of
 from pylifedist.output.plots.canvas import DATA_COLOUR, labelled_axes, with_diagonal, with_legend
-from pylifedist.output.plots.curves import corners_of, time_grid
+from pylifedist.output.plots.curves import time_grid
 
 _MOST_GROUPS = 10  # As many as there are colours.
 _MOST_VALUES = 6  # A number with more distinct values is grouped by quartile.

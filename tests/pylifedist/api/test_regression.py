@@ -141,7 +141,7 @@ def test_with_no_terms_it_is_the_plain_fit(family, formulas):
 @pytest.mark.parametrize("target", ["aft", "ph", "po"])
 @pytest.mark.parametrize(
     ("family", "inner"),
-    [("marshall_olkin(weibull)", "weibull"), ("exponentiated(loglogistic)", "loglogistic"), ("harris(gamma)", "gamma")],
+    [("marshall_olkin(weibull)", "weibull"), ("exponentiated(loglogistic)", "loglogistic"), ("cure(gamma)", "gamma")],
 )
 def test_it_ends_no_lower_than_with_a_term_or_a_generator_removed(family, inner, target):
     whole = regress(family, **{target: "karno + celltype"}).loglik
@@ -193,7 +193,7 @@ def test_collinear_terms_are_named():
     assert reg.loglik == pytest.approx(regress(aft="karno + age").loglik, abs=1e-7)
 
 
-@pytest.mark.parametrize(("family", "target"), [("lognormal", "aft"), ("weibull", "ph"), ("loglogistic", "po")])
+@pytest.mark.parametrize(("family", "target"), [("loglogistic", "aft"), ("weibull", "ph"), ("loglogistic", "po")])
 @pytest.mark.parametrize("level", ["large", "adeno"])
 def test_a_level_with_no_failures_is_named_even_if_it_is_the_base(family, target, level):
     frame = VETERAN.assign(event=VETERAN.event.where(VETERAN.celltype != level, 0))
@@ -202,6 +202,13 @@ def test_a_level_with_no_failures_is_named_even_if_it_is_the_base(family, target
     assert level in reg.message
     rest = regress(family, frame[frame.celltype != level], **{target: "karno + celltype"})
     assert reg.loglik == pytest.approx(rest.loglik, abs=1e-3)
+
+
+def test_effects_that_coincide_are_unidentified_and_perfect_separation_is_a_boundary():
+    both = regress(aft="karno", ph="karno")
+    assert both.status == "unidentified"
+    assert "aft(karno) and ph(karno)" in both.message
+    assert regress(aft="event").status == "boundary"
 
 
 def test_it_says_when_a_covariates_zero_matters():
@@ -221,6 +228,7 @@ def test_fixed_and_start_name_coefficients():
     assert held.aic == pytest.approx(offset.aic)
     assert held.effects.loc["aft(karno)"].isna().tolist() == [False, True, False, True, True, True]
     assert list(offset.confint().index) == list(offset.cov.index) == ["rate", "aft(age)"]
+    assert (held.fixed, offset.fixed) == ({"aft(karno)": 0.03, "shape": 1}, {})
 
 
 def test_known_causes_are_separate_regressions():

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from lifecore.records import MAX_EFFECTS
 from pylifedist.data import design
 from pylifedist.data.design_columns import plain_columns
-from pylifedist.data.design_factors import MAX_TERMS
 from pylifedist.data.design_formula import read_formula
 
 RNG = np.random.default_rng(0)
@@ -136,7 +136,8 @@ def test_bad_new_rows_are_named(text, changes, message):
         ("log(x", "in the formula for aft"),
         ("x**0.5", "whole number"),
         ("lgo(x)", "did you mean 'log'"),
-        ("I(x - x.mean())", "unknown transform 'x.mean'"),
+        ("I(x - x.mean())", "calls no methods"),
+        ("C(ph.ecog)", "between backticks, as in `ph.ecog`"),
         ("offset(x):g", "offset cannot be part of an interaction"),
         ("I(2 * offset(x))", "cannot stand inside"),
         ("offset(g)", "offset must be one column of numbers"),
@@ -190,7 +191,7 @@ def test_only_the_listed_syntax_is_allowed(text):
 
 
 def test_the_limit_on_terms():
-    names = [f"x{k}" for k in range(MAX_TERMS + 1)]
+    names = [f"x{k}" for k in range(MAX_EFFECTS + 1)]
     wide = pd.DataFrame(RNG.normal(size=(3, len(names))), columns=names)
     np.testing.assert_array_equal(encode(" + ".join(names[1:]), wide)[1], wide.iloc[:, 1:])
     long = pd.DataFrame({"id": np.arange(50_000), "a": np.arange(50_000) % 40, "b": np.arange(50_000) % 41})
@@ -205,5 +206,5 @@ def test_the_limit_on_terms():
         f"{sums}**2",
     ]
     for text in cases:
-        with pytest.raises(ValueError, match=f"at most {MAX_TERMS} terms"):
+        with pytest.raises(ValueError, match=f"at most {MAX_EFFECTS} terms"):
             encode(text, long)
