@@ -1,5 +1,5 @@
 # Print real censored samples from R's survival and KMsurv packages as one CSV table.
-# None of them was looked at while the rule of `select` was made.
+# The rule of `select` was tuned on other data, so that these can test it.
 
 from <- function(package, name) {
   found <- new.env()

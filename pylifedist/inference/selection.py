@@ -15,6 +15,7 @@ from pylifedist.fitting.estimate import Estimate
 from pylifedist.fitting.verdict import join
 from pylifedist.inference.replicas import failures
 from pylifedist.inference.rounding import unround
+from pylifedist.measures.moments import has_moment
 from pylifedist.models import parts
 from pylifedist.named.declarations import FAMILIES
 
@@ -30,11 +31,13 @@ CANDIDATES = (
 # Charges, in log-likelihood. Some one of many flexible families always fits a few units better by chance.
 _CLASSICAL = {"weibull": 0.0, **dict.fromkeys(("lognormal", "loglogistic", "gamma", "exponential"), 0.5)}
 _FLEXIBLE = 4.0
+_NOT_REGULAR = 2.0
 _CAUTIONS = {"cliff": 3.0, "unit": 20.0, "weak": 2.0, "few_failures": 2.0, "ties": 2.0}
 _MANY_FAILURES = 500  # From here on a needless parameter does little harm, and the charges are halved.
 _CLIFF_LEAD = 50.0  # In an average the other fits cover for a cliff. Alone, one failure beyond it can cost any amount.
 _SOFTENING = 2.0
-_LEAST_WEIGHT = 1e-3
+_LEAST_WEIGHT = 0.005
+_LEAST_ENDLESS_WEIGHT = 0.1  # Any weight at all on an infinite mean makes the average's mean infinite.
 _SAFETY_WEIGHT = 0.01
 _DOUBTS = {
     "cliff": "rules out failures just outside those seen",
@@ -83,16 +86,27 @@ def _score(fit: Estimate, cautions: Cautions) -> float:
     height = fit.loglik
     if "ties" in cautions and (rounded := unround(fit.sample)) is not None:
         height = min(height, fit.dist.loglik(rounded.sample) - rounded.log_widths)
-    charge = _CLASSICAL.get(fit.family.name, _FLEXIBLE) + sum(_CAUTIONS[code] for code in _charged_codes(fit, cautions))
-    return (
-        max(height, -1e300) - len(fit.model.estimated) - charge / (2 if failures(fit.sample) >= _MANY_FAILURES else 1)
+    charge = _CLASSICAL.get(fit.family.name, _FLEXIBLE) + _NOT_REGULAR * (fit.status != "regular")
+    charge += sum(_CAUTIONS[code] for code in _charged_codes(fit, cautions))
+    share = 0.5 if failures(fit.sample) >= _MANY_FAILURES else 1.0
+    return max(height, -1e300) - len(fit.model.estimated) - share * charge
+
+
+def _is_copy(fit: Estimate, fits: Sequence[Estimate]) -> bool:
+    """Whether it has only run to a limit at which it is one of the regular fits."""
+    return fit.status != "regular" and any(
+        other.status == "regular" and abs(other.loglik - fit.loglik) < 0.01 and other.model.rank <= fit.model.rank
+        for other in fits
     )
 
 
 def _weights(fits: Sequence[Estimate], scores: Floats, chosen: int) -> Floats:
-    weights = np.exp((scores - scores.max()) / _SOFTENING)
+    weights = np.where([_is_copy(fit, fits) for fit in fits], 0.0, np.exp((scores - scores.max()) / _SOFTENING))
     weights[chosen] = 1 + 1e-9  # The heaviest, also where a fit with a cliff scores higher.
     weights[weights < _LEAST_WEIGHT * weights.sum()] = 0.0
+    endless = [k for k in np.flatnonzero(weights) if not has_moment(fits[k].dist.law, 1)]
+    if chosen not in endless and weights[endless].sum() < _LEAST_ENDLESS_WEIGHT * weights.sum():
+        weights[endless] = 0.0
     classical = [k for k, fit in enumerate(fits) if fit.family.name in _CLASSICAL and fit.has_estimate]
     if classical:  # Its tails are a floor under the average's, wherever the flexible fits' fall away.
         leader = max(classical, key=scores.__getitem__)

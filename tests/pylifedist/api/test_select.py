@@ -140,3 +140,19 @@ def test_a_selection_of_format_2_still_loads():
     assert choice.table["weight"].to_dict() == {fit["family"]: fit["weight"] for fit in saved["fits"]}
     assert (choice.message, choice.best.family.name) == (saved["message"], saved["fits"][saved["best"]]["family"])
     assert choice.best.dist.loglik(choice.best.sample) == pytest.approx(choice.best.loglik)
+
+
+def test_a_sliver_of_weight_does_not_make_the_mean_infinite():
+    data = ld.datasets.load("bladder")
+    choice = select(
+        data, ["weibull", "loglogistic", "frechet", "signed_gompertz", "cure(weibull)", "cure(loglogistic)"]
+    )
+    assert choice.fits["signed_gompertz"].dist.mean() == np.inf
+    assert choice.table.loc["cure(loglogistic)", "weight"] == 0
+    assert choice.average.mean() == pytest.approx(data.time.mean(), rel=0.2)
+
+
+def test_a_regular_fit_is_preferred_to_a_simpler_one_that_runs_away():
+    lives = WEIBULL.rvs(60, 0)
+    choice = select(ld.Sample(lives[lives < 12], cutoff=12), ["exponential", "weibull"])
+    assert (choice.fits["exponential"].status, choice.best.status) == ("boundary", "regular")
