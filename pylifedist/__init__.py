@@ -20,6 +20,7 @@ _HOMES = {
     "FitWarning": "fitting.verdict",
     "Regression": "api.regression",
     "Sample": "data.sample",
+    "Selection": "api.select",
     "catalogue": "named.expression",
     "compare": "api.compare",
     "empirical_ttt": "inference.ttt",
@@ -32,6 +33,7 @@ _HOMES = {
     "regress": "api.regression",
     "regress_many": "api.regression",
     "reproduce": "papers.reproduction",
+    "select": "api.select",
     "simulate": "api.simulation",
     "write_report": "output.report",
 }
@@ -51,6 +53,8 @@ if TYPE_CHECKING:
     from pylifedist.api.regression import Regression as Regression
     from pylifedist.api.regression import regress as regress
     from pylifedist.api.regression import regress_many as regress_many
+    from pylifedist.api.select import Selection as Selection
+    from pylifedist.api.select import select as select
     from pylifedist.api.simulation import simulate as simulate
     from pylifedist.api.storage import load as load
     from pylifedist.data.sample import Sample as Sample
