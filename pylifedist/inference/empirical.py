@@ -89,6 +89,25 @@ def product_limit(
     return times, np.cumprod(np.clip(1 - failed / at_risk, 0, 1))
 
 
+def _fixed_point(step: Callable[[Floats], tuple[Floats, float]], mass: Floats) -> Floats:
+    """EM, hastened by Varadhan and Roland's squared extrapolation. On the logs it keeps every mass positive."""
+    reach = 4.0
+    for _ in range(5000):
+        first = step(mass)[0]
+        second, height = step(first)
+        if (change := np.abs(np.cumsum(second - first)).max()) < 1e-7:
+            return second
+        logs = np.log(np.maximum([mass, first, second], 1e-300))
+        move, bend = logs[1] - logs[0], logs[2] - 2 * logs[1] + logs[0]
+        length = np.clip(np.sqrt(mass @ move**2 / max(mass @ bend**2, 1e-300)), 1, reach)
+        # A mass that falls too far in one leap would take EM ages to restore.
+        leap = mass * np.exp(np.clip(2 * length * move + length**2 * bend, -3, 3))
+        landed, new_height = step(leap / leap.sum())
+        mass, reach = (landed, max(reach, 2 * length)) if new_height >= height else (second, max(length / 2, 2))
+    warnings.warn(f"Turnbull's estimate was still moving by {change:.0e} a step", stacklevel=3)
+    return mass
+
+
 def _turnbull(sample: Sample, entry: Floats, cutoff: Floats) -> tuple[Floats, Floats, Floats]:
     """Turnbull's self-consistent estimate, with the unseen rows that truncation implies filled in."""
     weights, exact = sample.rows.counts, sample.event
@@ -109,17 +128,16 @@ def _turnbull(sample: Sample, entry: Floats, cutoff: Floats) -> tuple[Floats, Fl
         changes = np.bincount(span[0], amounts, len(cells) + 1) - np.bincount(span[1], amounts, len(cells) + 1)
         return np.maximum(np.cumsum(changes)[:-1], 0.0)
 
-    mass = (spread(seen, weights) > 1e-12 * weights.max()).astype(float)
-    for _ in range(20_000):
+    def step(mass: Floats) -> tuple[Floats, float]:
+        """One of EM, with the log-likelihood that it starts from."""
         total = np.concatenate([[0.0], np.cumsum(mass)])
-        observed, visible = (weights / np.maximum(total[b] - total[a], 1e-14) for a, b in (seen, window))
-        updated = mass * (spread(seen, observed) + visible.sum() - spread(window, visible))
-        updated /= updated.sum()
-        change, mass = np.abs(np.cumsum(updated) - total[1:]).max(), updated
-        if change < 1e-7:
-            break
-    else:
-        warnings.warn(f"Turnbull's estimate was still moving by {change:.0e} a step", stacklevel=2)
+        observed, visible = (np.maximum(total[b] - total[a], 1e-14) for a, b in (seen, window))
+        unseen = weights / visible
+        updated = mass * (spread(seen, weights / observed) + unseen.sum() - spread(window, unseen))
+        return updated / updated.sum(), weights @ np.log(observed / visible)
+
+    possible = spread(seen, weights) > 1e-12 * weights.max()
+    mass = _fixed_point(step, possible / possible.sum())
     keep = (mass > 1e-7 / len(mass)) & (stops < np.inf)
     starts = np.where(np.nextafter(starts, np.inf) == stops, stops, starts)
     return starts[keep], stops[keep], np.clip(1 - np.cumsum(mass), 0, 1)[keep]
