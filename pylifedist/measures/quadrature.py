@@ -132,6 +132,8 @@ def log_integral(integrand: Integrand, *dists: Law, lower: float = -np.inf, uppe
 
 def _running(integrand: Integrand, edges: Floats, points: Floats, upwards: bool) -> Floats:
     result, known, way = np.full(points.shape, np.nan), ~np.isnan(points), 1 if upwards else -1
+    result[points == -way * np.inf] = -np.inf  # An empty range.
+    known &= np.isnan(result)
     ends, positions = np.unique(points[known], return_inverse=True)
     if len(ends):
         pieces = _integrate(integrand, np.r_[-np.inf, ends] if upwards else np.r_[ends, np.inf], edges)

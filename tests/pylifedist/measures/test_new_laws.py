@@ -43,7 +43,7 @@ def test_an_entropy_that_floats_cannot_give_is_nan_with_the_reason():
 
 
 def test_with_a_cured_share():
-    t = np.array([0.1, 1, 30])
+    t = np.array([0, 0.1, 1, 30])
     close(CURED.restricted_mean(t), 0.3 * t - 0.35 * np.expm1(-2 * t))
     infinite = [CURED.mean(), CURED.var(), CURED.ppf(0.71), CURED.mean_residual_life(1), P.mgf(CURED, 0.1)]
     assert [*infinite, CURED.restricted_mean(np.inf), P.mean_deviation(CURED)] == [np.inf] * 7
