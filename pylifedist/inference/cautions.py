@@ -60,7 +60,8 @@ def _weak(fit: Estimate) -> str | None:
     model, best = fit.model, fit.optima[0]
     errors = dict(zip(model.names, np.sqrt(np.diag(best.covariance)).tolist(), strict=True))
     if lost := [name for name, flag in zip(model.names, overflows(model, best.links), strict=False) if flag]:
-        return f"The data barely determine {join(lost)}: the estimate overflows, or rounds to the end of its range."
+        advice = " at covariates of zero; centre them, as with center(x)" if model.terms else ""
+        return f"The data barely determine {join(lost)}: the estimate overflows, or rounds to the end of its range{advice}."
     if fit.status != "regular":
         loose = [name for name in model.estimated if math.isnan(errors[name])] or model.estimated
         return f"The data do not determine {join(loose)}: values far apart fit equally well."
@@ -95,7 +96,7 @@ def _evidence(fit: Estimate) -> Iterator[tuple[str, float, int]]:
         unknown = sample.rows.counts @ (np.isnan(sample.rows.cause) & (sample.upper < np.inf))
         for k, (label, count) in enumerate(zip(sample.causes, counts, strict=False)):
             yield f" from {label}", float(sample.rows.counts @ (sample.rows.cause == k) + unknown / len(counts)), count
-    elif structure.layers[0].part is parts.MIXTURE and fit.has_estimate and not model.terms:
+    elif structure.layers[0].part is parts.MIXTURE and fit.status == "regular" and not model.terms:
         left, values = failures(sample), model.values_at(fit.optima[0].links)
         if (sample.upper < np.inf).all():  # Under censoring, a part's weight is not its share of the failures.
             weights = [*(values[model.names.index(name)] for name in structure.layers[0].names), 1.0]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
+from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
@@ -21,6 +22,7 @@ from pylifedist.models.compilation import compile_model
 
 _TOLERANCE = 1e-3  # In the log-likelihood at an end.
 _PRESSURE = 0.1  # A slope against a bound, in working coordinates, beyond that of any ridge that is levelling off.
+_VAST = 1e8  # Beside such a link value, log times keep less than half their digits.
 _ROUNDS = 12  # How often a search may move an end outwards before the interval is called open.
 
 
@@ -170,10 +172,12 @@ class Profile:
         return None
 
     def _is_a_fall(self, link: float, depth: float) -> bool:
-        """False where a ridge only seems to end, because it turns into spikes or meets the bounds of the search."""
+        """False where a ridge only seems to end: it turns into spikes, or outruns the search's bounds or the floats."""
         drop, links = self._points[link]
         if drop > depth + _TOLERANCE:
             return drop == math.inf
+        if np.abs(links).max() > _VAST and self._has_levelled_off(link, depth):
+            return False
         fitter, slots = self._fitter(link), self.fit.family.structure.slots
         w = fitter.working(self.fit.model.engine_links(links))
         free = [name for name in self.fit.model.names if name != self.name and name not in self._held]
@@ -181,6 +185,11 @@ class Profile:
             name in slots and abs(slope) > _PRESSURE and np.isclose(at, slots[name].bounds[int(slope > 0)])
             for name, at, slope in zip(free, w, fitter.objective(w)[1], strict=True)
         )
+
+    def _has_levelled_off(self, link: float, depth: float) -> bool:
+        """Whether it was flat somewhere on the way from ordinary values out to this one."""
+        way = sorted((abs(at), p.drop) for at, p in self._points.items() if p.drop < depth and 0 < at * link < link**2)
+        return any(b - a > 1 and abs(low - high) < 10 * _TOLERANCE for (a, high), (b, low) in combinations(way, 2))
 
     def _drop(self, link: float, search: str) -> float:
         if link in self._points:

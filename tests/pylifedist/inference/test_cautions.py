@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 import pylifedist as ld
+from tests.reference.regressions import VETERAN, regress
 
 pytestmark = pytest.mark.filterwarnings("ignore::pylifedist.FitWarning")
 
@@ -62,3 +63,22 @@ def test_unit_is_said_when_the_unit_changes_the_fit(family):
 
 def test_a_fit_with_no_estimate_can_still_be_asked():
     assert list(ld.fit("weibull", [3, 4], [0, 0]).cautions) == ["few_failures"]
+
+
+def test_a_regression_is_judged_by_each_rows_own_law():
+    frame = VETERAN.assign(spared=(VETERAN["event"] == 0) & (VETERAN["age"] < 55))
+    assert regress("weibull", frame, aft="karno + age + C(trt)").cautions == {}
+    assert "aft(spared" in regress("weibull", frame, aft="spared").cautions["weak"]
+
+
+def test_each_part_needs_failures_of_its_own():
+    times = np.r_[np.random.default_rng(0).weibull(4, 40), 8, 9, 10, 10.7, 11.5, 13, 15]
+    assert "7 failures in part 2" in ld.fit("mixture(weibull, weibull)", times).cautions["few_failures"]
+    sample = ld.Sample(times, cause=np.where(times > 5, "wear", "seal"))
+    assert "7 failures from wear" in ld.fit("competing(weibull, weibull)", sample).cautions["few_failures"]
+
+
+def test_a_cured_share_is_weak_until_a_plateau_is_seen():
+    lives = ld.family("cure(weibull)")(2, 1, 0.4).rvs(200, 0)
+    early, late = (ld.fit("cure(weibull)", np.minimum(lives, end), lives <= end) for end in (0.7, 4))
+    assert (list(early.cautions), late.cautions) == (["weak"], {})
