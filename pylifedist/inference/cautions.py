@@ -61,7 +61,7 @@ def _weak(fit: Estimate) -> str | None:
     errors = dict(zip(model.names, np.sqrt(np.diag(best.covariance)).tolist(), strict=True))
     if lost := [name for name, flag in zip(model.names, overflows(model, best.links), strict=False) if flag]:
         advice = " at covariates of zero; centre them, as with center(x)" if model.terms else ""
-        return f"The data barely determine {join(lost)}: the estimate overflows, or rounds to the end of its range{advice}."
+        return f"The data barely determine {join(lost)}: the estimate is beyond what a float can hold{advice}."
     if fit.status != "regular":
         loose = [name for name in model.estimated if math.isnan(errors[name])] or model.estimated
         return f"The data do not determine {join(loose)}: values far apart fit equally well."

@@ -18,7 +18,9 @@ from pylifedist.fitting.plan import plan_search
 from pylifedist.fitting.single import run
 from pylifedist.inference.nested import Rivals
 from pylifedist.inference.wald import normal_quantile
+from pylifedist.measures.parts import keeping
 from pylifedist.models.compilation import compile_model
+from pylifedist.models.structure import flattened
 
 _TOLERANCE = 1e-3  # In the log-likelihood at an end.
 _PRESSURE = 0.1  # A slope against a bound, in working coordinates, beyond that of any ridge that is levelling off.
@@ -46,6 +48,20 @@ def has_one_ridge(fit: Estimate) -> bool:
 
 def holding(model: Model, name: str, link: float) -> Model:
     return replace(model, fixed=tuple(sorted([*model.fixed, (name, float(link))])))
+
+
+def _order_of_parts(fit: Estimate, links: Floats) -> list[bool]:
+    """For each two parts that could swap names: whether the first has the lesser median.
+
+    A fit puts them in order, but with a parameter held it would find the same maximum under the other's name.
+    """
+    structure = fit.family.structure
+    if not structure.layers[0].branches or (structure.causes and fit.sample.causes):
+        return []
+    law = fit.model.law(links, np.empty(0) if fit.design is None else fit.design.mean(axis=0))
+    kinds = [[layer.part for layer in flattened(branch)] for branch in structure.layers[0].branches]
+    medians = [keeping(law, (k,)).log_time_at(math.log(math.log(2))) for k in range(len(kinds))]
+    return [bool(medians[j] <= medians[k]) for j, k in combinations(range(len(kinds)), 2) if kinds[j] == kinds[k]]
 
 
 class _Point(NamedTuple):
@@ -240,6 +256,7 @@ class Profile:
             (holding(fit.model, self.name, link),), "mle", "local" if fit.search == "local" else search
         )
         point = run(planned, fit.sample, fit.model.engine_links(start), design=fit.design)
-        if point.has_estimate:
-            return self._keep(link, point.loglik, point.optima[0].links)
+        for optimum in point.optima if point.has_estimate else ():
+            if _order_of_parts(fit, optimum.links) == _order_of_parts(fit, fit.optima[0].links):
+                return self._keep(link, optimum.loglik, optimum.links)
         return self._keep(link, math.inf if point.status == "unbounded" else -math.inf, start)

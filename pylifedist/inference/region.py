@@ -49,7 +49,7 @@ class Region:
 
         centre = self._fit.optima[0].links
         first = _Point(float(upwards(centre[None])[0]), centre)
-        if math.isnan(first.value) or first.value == math.inf or not self._free.any():
+        if math.isnan(first.value) or first.value == math.inf or not self._free.any() or depth < _SLACK:
             return side * first.value
         best = self._ascend(upwards, first, depth)
         if best == math.inf:

@@ -88,6 +88,8 @@ class Unrounded(NamedTuple):
 def unround(sample: Sample) -> Unrounded | None:
     """The sample with its tied failures as intervals, as wide as the least gap beside a tie."""
     exact, counts = sample.event, sample.rows.counts
+    if counts.max() <= 1 and np.diff(np.sort(sample.lower[exact])).all():  # Far quicker than finding where they are.
+        return None
     times, positions = np.unique(sample.lower[exact], return_inverse=True)
     is_tied = np.bincount(positions, counts[exact]) >= 2
     gaps = np.diff(times, prepend=0.0, append=np.inf)

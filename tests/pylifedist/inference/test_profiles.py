@@ -64,6 +64,13 @@ def test_an_end_that_only_the_bounds_of_the_search_make_is_open():
     assert fit.confint(method="profile").loc["lam", "upper"] == np.inf
 
 
+def test_a_mixtures_parts_do_not_swap_names_in_a_profile():
+    fit = ld.fit(
+        "mixture(lognormal, lognormal)", ld.family("mixture(lognormal, lognormal)")(0, 0.2, 1, 0.15, 0.42).rvs(150, 0)
+    )
+    np.testing.assert_allclose(fit.confint(method="profile"), fit.confint(), atol=0.01)
+
+
 # The Weibull's scale, given its shape and the value of each quantity.
 SCALES = {
     ("quantile", 0.1): lambda shape, value: value / (-np.log(0.9)) ** (1 / shape),
@@ -142,6 +149,11 @@ def test_a_calibrated_prediction_that_is_a_parameter_has_its_interval():
     fit = ld.fit("weibull", censored(WEIBULL, 12, 3))
     band = fit.predict("isf", np.exp(-1), method="calibrated").iloc[0, 1:]
     np.testing.assert_allclose(band, fit.confint(method="calibrated").loc["scale"], rtol=1e-3)
+
+
+def test_a_prediction_that_the_fixed_parameters_settle_has_no_width():
+    band = ld.fit("weibull", [5, 6, 8, 11], fixed={"scale": 9}).predict("sf", [0, 9, np.inf], method="calibrated")
+    np.testing.assert_allclose(band, np.outer([1, np.exp(-1), 0], [1, 1, 1]))
 
 
 def test_a_regression_on_one_factor_has_the_profile_of_a_ratio_of_rates():
