@@ -83,7 +83,12 @@ def test_the_cured_are_drawn_and_censored():
     assert np.isfinite(table.lower).all()
     assert np.mean(table.upper < np.inf) == pytest.approx(sample.event.mean(), abs=0.02)
     np.testing.assert_allclose(fit.confint(method="bootstrap", reps=199, rng=0), fit.confint(), rtol=0.1)
-    assert fit.gof(39, rng=0).loc["ks", "pvalue"] > ld.fit("weibull", sample).gof(39, rng=0).loc["ks", "pvalue"]
+
+
+def test_goodness_of_fit_sees_a_plateau():
+    lives = ld.family("cure(weibull)")(2, 1, 0.4).rvs(200, 1)
+    right, wrong = (ld.fit(family, np.minimum(lives, 4), lives <= 4) for family in ("cure(weibull)", "weibull"))
+    assert right.gof(39, rng=0).loc["ks", "pvalue"] > wrong.gof(39, rng=0).loc["ks", "pvalue"] == 1 / 40
 
 
 def test_known_causes_are_drawn_too():
