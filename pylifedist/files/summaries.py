@@ -7,6 +7,7 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pylifedist.arguments import Floats
 from pylifedist.files import cells
@@ -15,9 +16,11 @@ from pylifedist.files.options import Options, counted
 from pylifedist.files.table import Table
 from pylifedist.files.vocabulary import outcome_of
 
+Statistic = Callable[[Floats], Any]
 _LAST = 12  # Rows at the foot in which every cell is looked at.
-_STATISTICS: dict[str, Callable[[Floats], Any]] = {
-    r"(?:.* )?(?:(?:sub|grand)?totals?|sum|summe|gesamt|somme)(?: .*)?|all": np.sum,
+_UNLIKELY, _ODD = 0.003, 0.05  # Chances of a coincidence that call for a question, and for a doubt.
+_STATISTICS: dict[str, Statistic] = {
+    r"(?:.* )?(?:(?:sub|grand)?totals?|sum|summe|gesamt|somme)(?: .*)?": np.sum,
     r"(?:.* )?(?:mean|average|avg|mittelwert|moyenne)(?: .*)?": np.mean,
     r"median": np.median,
     r"min(?:imum)?": np.min,
@@ -28,7 +31,7 @@ _STATISTICS: dict[str, Callable[[Floats], Any]] = {
 _ANY_STATISTIC = re.compile("|".join(_STATISTICS))
 
 
-def _statistic(cell: Any) -> Callable[[Floats], Any] | None:
+def _statistic(cell: Any) -> Statistic | None:
     text = cells.tidy(cell).rstrip(":= ") if isinstance(cell, str) and len(cell) < 60 else ""
     if not _ANY_STATISTIC.fullmatch(text):
         return None
@@ -53,7 +56,7 @@ def _agrees(value: float, statistic: float, parts: Floats) -> float:
     return step if abs(value - statistic) <= 0.5001 * step else 0.0
 
 
-def _labelled(table: Table) -> dict[int, tuple[Column, Callable[[Floats], Any]]]:
+def _labelled(table: Table) -> dict[int, tuple[Column, Statistic]]:
     """The rows with a word such as Total, each with the word's column and its meaning."""
     found, count = {}, len(table.lines)
     for column in table.columns:
@@ -68,19 +71,19 @@ def _labelled(table: Table) -> dict[int, tuple[Column, Callable[[Floats], Any]]]
     return found
 
 
-def _is_borne_out(table: Table, row: int, statistic: Callable[[Floats], Any], labelled: Mask) -> bool:
-    """Whether some number in the row is that statistic of the rows above it, or of those since the last summary."""
+def _is_borne_out(table: Table, row: int, statistic: Statistic, labelled: Mask) -> bool:
+    """Whether each number in the row is that statistic of the rows above it, or of those since the last summary."""
     above = np.flatnonzero(~labelled[:row])
-    earlier = np.flatnonzero(labelled[: above[-1]]) if len(above) else above
-    for column in table.columns:
-        value = column.amounts[row]
-        if np.isnan(value) or column.is_flag:
-            continue
-        for rows in (above, above[above > earlier[-1]]) if len(earlier) else (above,):
-            parts = column.amounts[rows][np.isfinite(column.amounts[rows])]
-            if len(parts) and (len(parts) > 1 or statistic is np.sum) and _agrees(value, statistic(parts), parts):
-                return True
-    return False
+    if not len(above):
+        return False
+    recent = above[above > np.flatnonzero(labelled[: above[-1]]).max(initial=-1)]
+
+    def agrees(column: Column, rows: NDArray[np.intp]) -> bool:
+        parts = column.amounts[rows][np.isfinite(column.amounts[rows])]
+        return bool(len(parts) and _agrees(column.amounts[row], statistic(parts), parts))
+
+    numeric = [column for column in table.columns if not np.isnan(column.amounts[row])]
+    return bool(numeric) and any(all(agrees(column, rows) for column in numeric) for rows in (above, recent))
 
 
 def _is_level(column: Column, row: int) -> bool:
@@ -122,38 +125,50 @@ def _unlabelled_chance(table: Table) -> tuple[float, str]:
     return (best[0] / 20 if names else 0.0, best[1]) if blanks and best[1] else best
 
 
+def _judge_labels(table: Table) -> tuple[list[int], dict[int, str]]:
+    """The rows that are labelled as summaries and are so, and those at the foot that are only labelled so."""
+    labelled = _labelled(table)
+    marked = np.zeros(len(table.lines), bool)
+    marked[list(labelled)] = True
+    by_label: dict[tuple[Column, str], list[int]] = {}
+    for row, (column, _) in sorted(labelled.items()):
+        by_label.setdefault((column, cells.code_of(column.cell(row))), []).append(row)
+    proven: list[int] = []
+    suspects = {}
+    for (column, code), rows in by_label.items():
+        statistic, last = labelled[rows[0]][1], rows[-1]
+        # "max" on its own, or "total" in some rows that do not add up, is the level of a covariate.
+        if column.codes[code] > len(rows) or (statistic not in (np.sum, np.mean) and len(by_label) == 1):
+            continue
+        if all(_is_borne_out(table, row, statistic, marked) for row in rows):
+            proven += rows
+        elif marked[rows[0] :].all():
+            suspects.update(dict.fromkeys(rows, f"has {column.cell(last)!r:.40} in column {column.label}"))
+    # Only sums and means are looked for amid the data.
+    return [row for row in proven if labelled[row][1] in (np.sum, np.mean) or marked[row:].all()], suspects
+
+
 def without_summaries(table: Table, options: Options) -> Table:
     count = len(table.lines)
     if options.summary_rows == "keep" or count < 3 or not table.lines.is_unique:
         return table
-    labelled = _labelled(table)
-    marked, dropped = np.zeros(count, bool), np.zeros(count, bool)
-    marked[list(labelled)] = True
-    suspects: dict[int, str] = {}
-    for row, (column, statistic) in sorted(labelled.items()):
-        if _is_level(column, row) and statistic is not np.sum:
-            continue
-        is_total = statistic in (np.sum, np.mean)
-        if (is_total or dropped.any() or marked[row:].sum() > 1) and _is_borne_out(table, row, statistic, marked):
-            dropped[row] = True
-        elif marked[row:].all() and (dropped.any() or not _is_level(column, row)) and (is_total or len(labelled) > 1):
-            suspects[row] = f"has {column.cell(row)!r:.40} in column {column.label}"
+    proven, suspects = _judge_labels(table)
     answers = {"it is a summary": {"summary_rows": "drop"}, "it is a unit like the others": {"summary_rows": "keep"}}
-    if not dropped.any() and not suspects:
+    if not proven and not suspects:
         with np.errstate(over="ignore", invalid="ignore"):
             chance, what = _unlabelled_chance(table)
-        if chance < 0.003 or (chance < 0.05 and options.summary_rows):
+        if chance < _UNLIKELY or (chance < _ODD and options.summary_rows):
             suspects[count - 1] = f"holds {what}"
-        elif chance < 0.05:
+        elif chance < _ODD:
             options.doubt(f"{table.where(count - 1)} was read as a unit, though it holds {what}", answers)
     if suspects and not options.summary_rows:
         row = min(suspects)
         raise options.ask(f"{table.where(row)} {suspects[row]}", answers)
-    dropped[list(suspects)] = True
+    dropped = np.zeros(count, bool)
+    dropped[[*proven, *suspects]] = True
     if not dropped.any():
         return table
-    left_out = (
-        f"left out {counted(dropped.sum(), 'row')} of totals or averages, from {table.where(int(dropped.argmax()))}"
-    )
+    first = table.where(int(dropped.argmax()))
+    left_out = f"left out {counted(dropped.sum(), 'row')} of totals or averages, from {first}"
     (options.notes if options.summary_rows else options.doubts).append(left_out)
     return table.without(dropped)
