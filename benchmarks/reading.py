@@ -61,8 +61,7 @@ def _workbook(frame: pd.DataFrame, path: Path) -> None:
 
 def main() -> None:
     rng = np.random.default_rng(0)
-    frame = pd.DataFrame({"time": (1000 * rng.weibull(1.5, ROWS)).round(2) + 1, "event": rng.integers(0, 2, ROWS)})
-    frame["time"] = frame["time"].round(2)
+    frame = pd.DataFrame({"time": (1000 * rng.weibull(1.5, ROWS) + 1).round(2), "event": rng.integers(0, 2, ROWS)})
     fleet = pd.DataFrame(
         {"Unit": np.arange(ROWS), "Hours": frame["time"], "Status": np.where(frame["event"], "Failed", "Suspended")}
     )

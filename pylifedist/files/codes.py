@@ -63,9 +63,8 @@ def _usual_meanings(column: Column, codes: Collection[str], inverted: bool) -> M
 
 
 def _listing(column: Column, codes: Collection[str]) -> str:
-    return ", ".join(f"{column.spelling(code)!s:.30}" for code in sorted(codes)[:_LISTED]) + ", ..." * (
-        len(codes) > _LISTED
-    )
+    listed = ", ".join(f"{column.spelling(code)!s:.30}" for code in sorted(codes)[:_LISTED])
+    return f"{listed}, ..." if len(codes) > _LISTED else listed
 
 
 def _spelt(column: Column, codes: Collection[str]) -> list[str | int]:
@@ -89,11 +88,10 @@ def _choices(column: Column, codes: Collection[str], usual: Meanings) -> dict[st
         numbers = sorted(set(codes) - {"0"}, reverse=True)
         if set(codes) == {"-1", "0", "1"}:
             return {"0 is a failure, 1 is censored and -1 is left-censored": {"failure_code": 0, "left_code": -1}}
-        for failures in [
-            *([numbers] if len(numbers) > 1 and len(codes) > 2 else []),
-            *([code] for code in numbers[:4]),
-        ]:
-            offer(failures)
+        if len(codes) > 2:
+            offer(numbers)
+        for code in numbers[:4]:
+            offer([code])
         if column.is_whole and "failures" in column.tags:
             answers["it counts the failures at each time"] = {"failed_count": column.key}
         return answers
@@ -129,7 +127,7 @@ def _with_options(
             )
         meanings.update(dict.fromkeys(rest, Outcome.RIGHT))
     elif Outcome.RIGHT in given or (given and len(rest) == 1):
-        meanings.update({code: outcome_of(code, terse=False) or Outcome.FAILED for code in rest})
+        meanings.update({code: outcome_of(code, terse=len(rest) > 1) or Outcome.FAILED for code in rest})
     for outcome, words in _IN_WORDS.items():
         if found := [code for code in codes if meanings[code] == outcome]:
             options.notes.append(f"read {_listing(column, found)} as {words}")

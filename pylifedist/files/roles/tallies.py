@@ -47,7 +47,8 @@ def _are_one_status(cast: Casting, failed: Column, censored: Column) -> bool:
     """Whether two columns are flags of single units, and no counts."""
     if not failed.is_flag or "tally" in failed.tags | censored.tags:
         return False
-    if censored.kind == "empty" or len(censored.name) == 1 != len(failed.name):
+    # A column called c counts the censored only beside one called d.
+    if censored.kind == "empty" or (len(censored.name) == 1 and len(failed.name) > 1):
         return True
     if not censored.is_flag or "censoring" not in censored.tags:
         return censored.is_flag or not (_is_plural(failed) or "censoring" in censored.tags)
@@ -82,6 +83,8 @@ def _find_size(cast: Casting, failed: Column) -> None:
         size = _counts(cast, role, tag)
         if size is None or cast.has("at_risk", "inspected") or size.is_flag or size.kind == "empty":
             continue
+        if cast.has("lower"):  # Units that are counted over intervals are followed, whatever the heading.
+            role = "at_risk"
         followed = len(size.amounts) > 2 and np.array_equal(size.amounts[1:], (size.amounts - failed.amounts)[:-1])
         if role == "inspected" and followed and not cast.has("censored_count"):
             raise _ask_size(cast, failed, size)

@@ -36,6 +36,7 @@ LAYOUTS = {
     "time,n.risk,n.event,n.censor / 4,10,1,2 / 9,7,3,0": sample("4 4+x2 9x3 9+x4"),
     "Month,At risk,Deaths / 1,10,1 / 2,8,3": sample("1 1+ 2x3 2+x5"),
     "From,To,Failed,Withdrawn / 0,5,3,1 / 5,10,2,7": sample("<5x3 5+ 5-10x2 10+x7"),
+    "From,To,Tested,Failed / 0,5,10,3 / 5,10,7,2": sample("<5x3 5-10x2 10+x5"),
     "hours,inspected,failed / 10,53,4 / 14,33,2": sample("<10x4 10+x49 <14x2 14+x31"),
     "hours;inspected;failed / 10,5;1.330;4": sample("<10.5x4 10.5+x1326"),
     "Hours,Frequency / <100,3 / 100-200,5 / 200 to 300,4 / 300+,9": sample("<100x3 100-200x5 200-300x4 300+x9"),
@@ -82,6 +83,7 @@ LAYOUTS = {
     "time,event,a,b,c / 5,1,0.5,0.1,9 / 3,0,0.7,0.3,0": sample("5 3+"),
     "time,death,risk,withdrawn / 5,1,9,1 / 7,0,8,0": sample("5 7+"),
     "Cycle number,status / 41,1 / 17,0": sample("41 17+"),
+    "surgery,time,stage / partial,9,1 / total,9,1 / partial,3,0 / total,5,2": sample("9 9 3 5"),
     "1 / 2 / 3": sample("1 2 3"),
     "Pump test / Batch 7 / 120 / 340": sample("120 340"),
 }
@@ -106,6 +108,7 @@ def test_a_layout_is_read_without_options(content):
             {"event": 2, "cause": 2, "failure_code": [1, 2]},
             sample("1+ 2 3", cause=[None, 1, 2]),
         ),
+        ("time,status / 1,F / 2,S / 3,Removed", {"censored_code": "Removed"}, sample("1 2+ 3+")),
         ("km,mode / 1,Wear / 2,Seal", {"failure_code": "seal"}, sample("1+ 2", cause=[None, "Seal"])),
         ("time,status / 0,1 / 0,0 / 5,1", {"zero_below": 0.5}, sample("<.5 0+ 5")),
         (
