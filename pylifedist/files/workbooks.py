@@ -27,14 +27,32 @@ _FORMULA = re.compile(
 _ODS_CELL = re.compile(rb'<table:table-cell\b[^<>]*\b(?:table:formula=|calcext:value-type="error")[^<>]*>')
 
 
-def _check_extent(sheet: bytes) -> None:
-    """calamine fills the whole rectangle from the first cell to the last."""
+def _check_extent(height: int, width: int) -> None:
+    """calamine fills the whole rectangle up to the last cell, and ends the process if memory runs out."""
+    if height * width > MAX_SHEET_CELLS:
+        raise ValueError(f"a sheet spans more than the limit of {MAX_SHEET_CELLS:,} cells")
+
+
+def _xlsx_extent(sheet: bytes) -> tuple[int, int]:
     places = re.findall(rb'c r="([A-Z]{1,3})(\d{1,9})"[^<>/]*>', sheet)
-    if places:
-        letters = max({column for column, _ in places}, key=lambda column: (len(column), column))
-        width = sum((letter - ord("A") + 1) * 26**power for power, letter in enumerate(reversed(letters)))
-        if width * max(int(row) for _, row in places) > MAX_SHEET_CELLS:
-            raise ValueError(f"a sheet spans more than the limit of {MAX_SHEET_CELLS:,} cells")
+    letters = max({column for column, _ in places}, key=lambda column: (len(column), column), default=b"")
+    width = sum((letter - ord("A") + 1) * 26**power for power, letter in enumerate(reversed(letters)))
+    return max((int(row) for _, row in places), default=0), width
+
+
+def _ods_extent(sheet: bytes) -> tuple[int, int]:
+    """Rows and cells may be repeated any number of times, and those that end a sheet are empty."""
+
+    def repeats(text: bytes, what: bytes) -> int:
+        return sum(int(count) - 1 for count in re.findall(rb'number-%b-repeated="(\d{1,18})"' % what, text))
+
+    rows = height = width = 0
+    for row in re.split(rb"<table:table-row\b", sheet)[1:]:
+        rows += 1 + repeats(row, b"rows")
+        if (last := row.rfind(b"office:value-type")) >= 0:
+            filled = row[: row.find(b">", last)]
+            height, width = rows, max(width, filled.count(b"<table:") + repeats(filled, b"columns"))
+    return height, width
 
 
 def _column_of(formula: re.Match[bytes]) -> bytes:
@@ -44,7 +62,7 @@ def _column_of(formula: re.Match[bytes]) -> bytes:
 
 def _mark_xlsx(sheet: bytes, recalculates: bool) -> bytes:
     """A program that cannot calculate stores no result, or stores 0 and asks Excel to recalculate on opening."""
-    _check_extent(sheet)
+    _check_extent(*_xlsx_extent(sheet))
     sheet = sheet.replace(b' t="e"', b' t="str"')
     if not re.search(rb"[<:]f[ >/]", sheet):
         return sheet
@@ -86,6 +104,8 @@ def _marked(data: bytes) -> io.BytesIO:
             content = source.read(name)
             if name == "content.xml":
                 content = _ODS_CELL.sub(_mark_ods, content)
+                for sheet in content.split(b"<table:table "):
+                    _check_extent(*_ods_extent(sheet))
             elif name.startswith("xl/") and b"sheetData" in content:
                 content = _mark_xlsx(content, recalculates)
             copy.writestr(name, content)

@@ -1,4 +1,5 @@
 import datetime
+import functools
 import gzip
 import io
 import json
@@ -131,11 +132,7 @@ def test_formulas_that_were_never_calculated_are_reported():
 
 
 def test_a_formula_whose_result_is_empty_text_is_an_empty_cell():
-    stream = io.BytesIO()
-    with zipfile.ZipFile(io.BytesIO(with_formulas(4, "?"))) as source, zipfile.ZipFile(stream, "w") as copy:
-        for name in source.namelist():
-            copy.writestr(name, source.read(name).replace(b"<v>?</v>", b"<v></v>"))
-    assert read(stream.getvalue()) == sample("<4 0+")
+    assert read(rewritten(with_formulas(4, "?"), (b"<v>?</v>", b"<v></v>"))) == sample("<4 0+")
 
 
 def test_gzip():
@@ -204,11 +201,19 @@ def test_limits_refuse_before_reading(tmp_path, monkeypatch):
             read(content)
 
 
-def test_a_stray_cell_in_the_far_corner_is_refused():
+def rewritten(workbook, *changes):
     stream = io.BytesIO()
-    with xlsxwriter.Workbook(stream) as book:
-        sheet = book.add_worksheet()
-        sheet.write("A1", 5)
-        sheet.write("XFD1048576", 7)
-    with pytest.raises(ValueError, match="limit of 20,000,000 cells"):
-        read(stream.getvalue())
+    with zipfile.ZipFile(io.BytesIO(workbook)) as source, zipfile.ZipFile(stream, "w") as copy:
+        for name in source.namelist():
+            copy.writestr(name, functools.reduce(lambda text, pair: text.replace(*pair), changes, source.read(name)))
+    return stream.getvalue()
+
+
+def test_a_stray_cell_in_the_far_corner_is_refused():
+    rows = [[5], [None], [None, 7]]
+    far_down = b"<table:table-row><table:table-cell/></", b'<table:table-row table:number-rows-repeated="999999"></'
+    far_right = b"<table:table-cell/>", b'<table:table-cell table:number-columns-repeated="999"/>'
+    for content in (rewritten(xlsx(a=rows), (b'"B3"', b'"XFD1048576"')), rewritten(ods(a=rows), far_down, far_right)):
+        with pytest.raises(ValueError, match="limit of 20,000,000 cells"):
+            read(content)
+    assert read(rewritten(ods(a=[[5, None], [None]]), far_down, far_right)) == sample("5")
