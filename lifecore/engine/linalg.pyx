@@ -2,7 +2,7 @@ from libc.math cimport copysign, fabs, sqrt
 from libc.string cimport memset
 
 
-cdef bint factorise(const double* matrix, double damping, double* factor, int p) noexcept nogil:
+cdef inline bint factorise_any(const double* matrix, double damping, double* factor, int p) noexcept nogil:
     """matrix + damping I = L D L'; false unless it is positive definite.
 
     L goes below the diagonal, 1 / D on it, and L D above it.
@@ -24,7 +24,7 @@ cdef bint factorise(const double* matrix, double damping, double* factor, int p)
     return True
 
 
-cdef void solve(const double* factor, const double* right, double* x, int p) noexcept nogil:
+cdef inline void solve_any(const double* factor, const double* right, double* x, int p) noexcept nogil:
     cdef double entry
     cdef int i, k
     solve_lower(factor, right, x, p)
@@ -33,6 +33,36 @@ cdef void solve(const double* factor, const double* right, double* x, int p) noe
         for k in range(i + 1, p):
             entry -= factor[k * p + i] * x[k]
         x[i] = entry
+
+
+# Told its size, the compiler unrolls a small matrix's loops, which otherwise cost more to set up than to run.
+cdef bint factorise(const double* matrix, double damping, double* factor, int p) noexcept nogil:
+    if p == 2:
+        return factorise_any(matrix, damping, factor, 2)
+    if p == 3:
+        return factorise_any(matrix, damping, factor, 3)
+    if p == 4:
+        return factorise_any(matrix, damping, factor, 4)
+    if p == 5:
+        return factorise_any(matrix, damping, factor, 5)
+    if p == 6:
+        return factorise_any(matrix, damping, factor, 6)
+    return factorise_any(matrix, damping, factor, p)
+
+
+cdef void solve(const double* factor, const double* right, double* x, int p) noexcept nogil:
+    if p == 2:
+        solve_any(factor, right, x, 2)
+    elif p == 3:
+        solve_any(factor, right, x, 3)
+    elif p == 4:
+        solve_any(factor, right, x, 4)
+    elif p == 5:
+        solve_any(factor, right, x, 5)
+    elif p == 6:
+        solve_any(factor, right, x, 6)
+    else:
+        solve_any(factor, right, x, p)
 
 
 cdef bint invert(const double* matrix, double* inverse, double* factor, int p) noexcept nogil:

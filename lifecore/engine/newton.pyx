@@ -42,7 +42,7 @@ cdef void trust_step(Climber* c, const Point* point, double radius, Step* step) 
     cdef double* gradient = c.quadratic.gradient
     cdef double* matrix = c.quadratic.information
     cdef double* lower = c.quadratic.half_solved
-    cdef double low = 0.0, high, damping = 0.0, guess = step.damping, length, slope
+    cdef double low = 0.0, high = INFINITY, damping = 0.0, guess = step.damping, length, slope
     cdef bint pressed = False, solved = False
     cdef int p = c.e.dimension, i, j, attempt
     memcpy(matrix, point.information, p * p * sizeof(double))
@@ -53,7 +53,6 @@ cdef void trust_step(Climber* c, const Point* point, double radius, Step* step) 
                 matrix[i * p + j] = matrix[j * p + i] = 0.0
             matrix[i * p + i], gradient[i], pressed = 1.0, 0.0, True
         low = max(low, -matrix[i * p + i])
-    high = sqrt(inner(gradient, gradient, p)) / radius + p * largest(matrix, p * p) + 1e-300
     step.newton = False
     for attempt in range(40):
         if factorise(matrix, damping, c.factor, p):
@@ -76,6 +75,8 @@ cdef void trust_step(Climber* c, const Point* point, double radius, Step* step) 
             # The floor keeps rounding noise from driving long steps along a flat direction.
             low = max(low, damping, 1e-13 * c.e.table.frame.evidence)
             damping = guess if attempt == 0 else 4.0 * damping if not solved and attempt < 4 else 0.0
+        if attempt == 0:  # Most steps never get this far.
+            high = min(high, sqrt(inner(gradient, gradient, p)) / radius + p * largest(matrix, p * p) + 1e-300)
         if not low < damping < high:
             damping = sqrt(max(low, 1e-9 * high) * high)
     if not solved:

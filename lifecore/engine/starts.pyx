@@ -6,6 +6,7 @@ from lifecore.engine.evaluator cimport Evaluator, load_constants
 from lifecore.engine.least_squares cimport Residuals, regress_log_times
 from lifecore.engine.linalg cimport inner, largest
 from lifecore.engine.model cimport MAX_BRANCHES, Links, Model, Parameter, confine, rescale_time, to_working
+from lifecore.engine.profiled cimport solve_linear_hazard
 from lifecore.engine.rows cimport LOG_ZERO, Frame, Table, is_irregular
 from lifecore.interface cimport EXACT, MAX_PARAMETERS, RIGHT, Segment
 
@@ -202,7 +203,13 @@ cdef void place_start(Evaluator* e, const double* unit_point, int index, double*
     cdef Residuals left
     cdef Anchors anchors
     cdef Py_ssize_t i
+    cdef double slope, intercept
     anchors.z[0], anchors.z[1] = -frame.spread, frame.spread
+    if index == 0 and solve_linear_hazard(e, &slope, &intercept):
+        w[0] = w[1] = 0.0
+        anchors.u[0], anchors.u[1] = intercept + slope * anchors.z[0], intercept + slope * anchors.z[1]
+        match_by_symmetry(e, &anchors, -1, w)
+        return
     if index % 3 == 2:
         width, middle = 0.6, 0.0
     elif index % 3 == 1 and frame.distinct > 4:

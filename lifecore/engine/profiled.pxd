@@ -1,0 +1,6 @@
+# Where u is linear in log time, as a Weibull's is, the best intercept for any slope has a closed form. The maximum is
+# then the root of one equation, and two cheap passes over the rows find it.
+
+from lifecore.engine.evaluator cimport Evaluator
+
+cdef bint solve_linear_hazard(const Evaluator* e, double* slope, double* intercept) noexcept nogil
