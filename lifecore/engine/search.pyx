@@ -21,6 +21,9 @@ from lifecore.interface cimport MAX_PARAMETERS
 cdef double NEAR = 2.5
 cdef double DISTANT = 29.0
 
+cdef enum:
+    FALLS_AWAY, LEVELS_OFF, RISES_AGAIN
+
 
 cdef int equip_search(
     Search* s, Pool* pool, const Extent* extent, const Node* nodes, int node_count, int threads
@@ -224,35 +227,56 @@ cdef void refine(Search* s, int k) noexcept nogil:
             finish(s, k, found, best_height(found))
 
 
-cdef void look_beyond(Search* s, int k) noexcept nogil:
-    """Follow the weakest direction of a weak maximum both ways. The likelihood may level off, or rise again."""
-    cdef Result* result = &s.results[k]
-    cdef const Mode* best = &result.settled.modes[0]
-    cdef double height = best.value, lowest
-    cdef int p = s.c.e.dimension, weakest = 0, strides, i, sign
+cdef int follow_weakest(Search* s, const double* w, int sign, double tolerance) noexcept nogil:
+    """What the height does along s.weakest from a maximum. If it RISES_AGAIN, c.here is where."""
+    cdef double height, lowest
+    cdef int strides = 0
+    start_path(&s.path, w, s.weakest, sign, s.c.e.dimension)
+    if not stride(&s.path, &s.c, 0.0):
+        return FALLS_AWAY
+    height = lowest = s.path.height
+    while strides < 6 and lowest > height - 0.5 and stride(&s.path, &s.c, 1.5):
+        strides, lowest = strides + 1, min(lowest, s.path.height)
+        if s.path.height > max(lowest + 1e-3 * tolerance, height - 0.1):
+            return RISES_AGAIN
+    return LEVELS_OFF if strides >= 3 and lowest > height - tolerance else FALLS_AWAY
+
+
+cdef bint find_weakest(Search* s, const Mode* mode) noexcept nogil:
+    """Set s.weakest, if some coordinate of this maximum has a standard error above 2."""
+    cdef int p = s.c.e.dimension, weakest = 0, i
     if s.converged != s.c.e.model:
-        copy_coordinates(&s.c.e, s.c.here.w, best.w)
+        copy_coordinates(&s.c.e, s.c.here.w, mode.w)
         if not (evaluate(&s.c.e, s.c.here, True) and invert(s.c.here.information, s.c.covariance, s.c.factor, p)):
-            return
+            return False
     for i in range(p):
         if s.c.covariance[i * (p + 1)] > s.c.covariance[weakest * (p + 1)]:
             weakest = i
-    if p == 0 or s.c.covariance[weakest * (p + 1)] < 4.0:
-        return
     copy_coordinates(&s.c.e, s.weakest, s.c.covariance + weakest * p)
+    return p > 0 and s.weakest[weakest] > 4.0
+
+
+cdef void look_beyond(Search* s, int k) noexcept nogil:
+    """Follow the weakest direction of a weak maximum both ways, first on the table that was explored."""
+    cdef Result* result = &s.results[k]
+    cdef const Mode* best = &result.settled.modes[0]
+    cdef double height = best.value
+    cdef int sign, course
+    if not find_weakest(s, best):
+        return
     s.converged = NULL
     for sign in range(-1, 2, 2):
-        start_path(&s.path, best.w, s.weakest, sign, p)
-        strides, lowest = 0, height
-        while strides < 6 and lowest > height - 0.5 and stride(&s.path, &s.c, 1.5):
-            strides, lowest = strides + 1, min(lowest, s.path.height)
-            if s.path.height > max(lowest + 1e-3 * limit_tolerance(s), height - 0.1):
-                finish(s, k, &result.settled, height)
-                break
+        aim(&s.c.e, s.nodes[k].model, scene_of(s, k))
+        if s.c.e.table != s.tables.ground and follow_weakest(s, best.w, sign, 0.01) == FALLS_AWAY:
+            continue
+        aim(&s.c.e, s.nodes[k].model, s.tables.ground)
+        course = follow_weakest(s, best.w, sign, limit_tolerance(s))
+        result.levels_off |= course == LEVELS_OFF
+        if course == RISES_AGAIN:
+            finish(s, k, &result.settled, height)
         if best.value > height:
             result.levels_off = False
             return
-        result.levels_off |= strides >= 3 and lowest > height - limit_tolerance(s)
 
 
 cdef void settle_node(Search* s, int k) noexcept nogil:
@@ -264,11 +288,17 @@ cdef void settle_node(Search* s, int k) noexcept nogil:
     cdef int j
     if result.is_settled:
         return
+    if s.c.e.table != ground:
+        s.converged = NULL
     aim(&s.c.e, node.model, ground)
     if scene_of(s, k) == ground:
         copy_findings(found, &result.rough, s.c.e.dimension)
     else:
         refine(s, k)
+        if found.count == 0 and ground == s.tables.merged:  # A sketch alone cannot show that there is no estimate.
+            try_seeds(s, k, found, -INFINITY)
+            try_spread_starts(s, k, found, -INFINITY)
+            polish(s, k, found)
     result.is_settled, result.reach = True, -INFINITY
     if count_rows(&ground.rows) > MAX_DISTINCT:
         result.reach = min(best_height(&result.rough), best_height(found)) - 3.0 - 1e-3 * ground.frame.evidence

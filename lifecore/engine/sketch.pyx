@@ -204,7 +204,7 @@ cdef int points_for(const Table* merged, int kind) noexcept nogil:
 
 
 cdef bint draw_sketch(const Table* merged, Table* sketch) noexcept nogil:
-    """`sketch` has as much room as `merged`. True if it has few enough rows to be worth using."""
+    """`sketch` has as much room as `merged`. True if it saves enough to be worth the sharp optima that it hides."""
     cdef Row rows[2 * BINS + 3]
     cdef const Segment* segment
     cdef Segment* target
@@ -227,4 +227,4 @@ cdef bint draw_sketch(const Table* merged, Table* sketch) noexcept nogil:
             condense(target, segment.z, segment.weight, start, budget)
             condense(target, segment.z + start, segment.weight + start, count - start, budget)
         pad(&sketch.rows, kind)
-    return 4 * count_rows(&sketch.rows) < 3 * count_rows(&merged.rows)
+    return 3 * count_rows(&sketch.rows) <= count_rows(&merged.rows)

@@ -60,8 +60,8 @@ class Family:
     _find_nestings: Callable[[], Iterable[Nesting]] = field(default=tuple)
     starts: int | None = None
     """How many spread starts the search needs, if not the usual number for its size."""
-    scout: tuple[tuple[str, float], ...] = ()
-    """Link values at which to search it first, for optima that spread starts seldom reach."""
+    scouts: tuple[tuple[tuple[str, float], ...], ...] = ()
+    """Sets of link values at which to search it first, for optima that spread starts seldom reach."""
 
     @property
     def parameters(self) -> tuple[str, ...]:

@@ -143,8 +143,9 @@ def _sources(model: Model, search: str) -> Iterator[_Source]:
             yield _Source(model_of(nesting.family, terms=terms), embedding, is_limit, is_scout=True)
     if model.fixed:
         yield _alike(model_of(family, terms=model.terms), is_scout=True)
-    if family.scout and not dict(family.scout).keys() & dict(model.fixed).keys():
-        yield _alike(model_of(family, model.fixed, scouting=family.scout, terms=model.terms), is_scout=True)
+    for scout in family.scouts:
+        if not dict(scout).keys() & dict(model.fixed).keys():
+            yield _alike(model_of(family, model.fixed, scouting=scout, terms=model.terms), is_scout=True)
 
 
 def _start_count(model: Model, search: str) -> int:
@@ -155,6 +156,8 @@ def _start_count(model: Model, search: str) -> int:
         return 1
     if search == "thorough":
         return _THOROUGH_STARTS * max(usual, declared or 0)
+    if len(model.scouting) > 1:  # So few parameters are left that a few starts cover them.
+        return 9
     if model.scouting and not fixes_own:  # Half the starts find nearly all that a scout can.
         return max((declared or usual) // 2, 9)
     if declared == 1:

@@ -162,7 +162,7 @@ def declare(
     pinned: Mapping[str, float] | None = None,
     submodels: Sequence[Nesting] = (),
     starts: int | None = None,
-    scout: Mapping[str, float] | None = None,
+    scouts: Sequence[Mapping[str, float]] = (),
 ) -> Family:
     """A named family.
 
@@ -177,8 +177,8 @@ def declare(
     starts
         The number of spread starts, if the usual one for its size is wrong. 1 says that the
         likelihood has a single peak, and 0 that the sub-models' optima are starts enough.
-    scout
-        Values of positive parameters at which to search first, for optima that spread starts seldom reach.
+    scouts
+        Sets of values of positive parameters at which to search first, for optima that spread starts seldom reach.
     """
     structure = layers[0].structure if isinstance(layers[0], Family) else Structure.of(layers[0])
     for part in cast(Sequence[Part], layers[1:]):
@@ -191,6 +191,5 @@ def declare(
     nestings = [
         Nesting(sub.family, {n: sub.embedding.get(n, Monomial.symbol(n)) for n in structure.order}) for sub in submodels
     ]
-    return Family(
-        name, title, structure, nestings.copy, starts, tuple((n, math.log(v)) for n, v in (scout or {}).items())
-    )
+    links = tuple(tuple((n, math.log(v)) for n, v in scout.items()) for scout in scouts)
+    return Family(name, title, structure, nestings.copy, starts, links)

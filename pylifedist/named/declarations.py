@@ -64,7 +64,7 @@ gamma_gompertz = declare(
 )
 egg = declare(
     "egg", "Extended gamma Gompertz", [_p.GOMPERTZ, _p.GAMMA_FRAILTY, _p.MARSHALL_OLKIN], "a b theta p",
-    scout=dict(theta=1e4),  # Near the limit in which the hazard steps up from zero at a threshold.
+    scouts=[dict(theta=1e4)],  # Near the limit in which the hazard steps up from zero at a threshold.
     submodels=[contains(gamma_gompertz, lambda: dict(p=1)), contains(mo_gompertz, lambda: dict(theta=1 / FAR))],
 )
 mo_weibull = declare(
@@ -118,7 +118,7 @@ harris_exponential = declare(
 hege = declare(
     "hege", "Harris extended generalized exponential", [_p.EXPONENTIAL, _p.EXPONENTIATED, _p.HARRIS],
     "lam theta phi c",
-    scout=dict(c=300),  # Near the limit in which the hazard has a corner.
+    scouts=[dict(c=300)],  # Near the limit in which the hazard has a corner.
     submodels=[contains(moge, lambda: dict(c=1)), contains(harris_exponential, lambda: dict(theta=1))],
 )
 
@@ -175,7 +175,7 @@ lindley_geometric = declare(
     submodels=[contains(lindley, lambda: dict(p=1))],
 )
 sg = declare(
-    "sg", "Sushila-geometric", [_p.SUSHILA, _p.GEOMETRIC], starts=3,
+    "sg", "Sushila-geometric", [_p.SUSHILA, _p.GEOMETRIC], starts=4,
     submodels=[
         contains(sushila, lambda: dict(p=1)),
         contains(lindley_geometric, lambda: dict(alpha=1)),
@@ -219,13 +219,13 @@ egfd = declare(
 egbd = declare(
     "egbd", "Exponentiated generalized Burr III", [*_DAGUM, *_GENERALIZED], "alpha theta beta d c",
     order="beta theta c d", pinned=dict(alpha=1),
-    starts=9, scout=dict(d=1e30),  # Near the limit in which the upper tail ends in a cliff.
+    starts=9, scouts=[dict(d=1e30)],  # Near the limit in which the upper tail ends in a cliff.
     submodels=[contains(burr3, lambda: dict(c=1, d=1))],
 )
 egdd = declare(
     "egdd", "Exponentiated generalized Dagum", [*_DAGUM, *_GENERALIZED], "alpha theta beta d c",
     order="alpha beta theta c d",
-    starts=60, scout=dict(c=1e-4),  # Near the limit in which only the product of beta and c shapes the lower tail.
+    starts=60, scouts=[dict(c=1e-4)],  # Near the limit in which only the product of beta and c shapes the lower tail.
     submodels=[contains(egfd, lambda: dict(beta=1)), contains(egbd, lambda: dict(alpha=1))],
 )
 egefd = declare(
@@ -236,13 +236,13 @@ egefd = declare(
 egebd = declare(
     "egebd", "Exponentiated generalized exponential Burr III", [*_DAGUM, *_GENERALIZED, _p.PROPORTIONAL_HAZARDS],
     "alpha theta beta d c lam", order="lam beta theta c d", pinned=dict(alpha=1),
-    starts=36, scout=dict(d=1e30),
+    starts=36, scouts=[dict(d=1e30)],
     submodels=[contains(egbd, lambda: dict(lam=1))],
 )
 egedd = declare(
     "egedd", "Exponentiated generalized exponential Dagum", [*_DAGUM, *_GENERALIZED, _p.PROPORTIONAL_HAZARDS],
     "alpha theta beta d c lam", order="alpha lam beta theta c d",
-    starts=60, scout=dict(beta=1e4),  # Near the limit in which the Dagum is an inverse Weibull.
+    starts=60, scouts=[dict(beta=1e4)],  # Near the limit in which the Dagum is an inverse Weibull.
     submodels=[
         contains(egdd, lambda: dict(lam=1)),
         contains(egefd, lambda: dict(beta=1)),
@@ -258,7 +258,8 @@ ekd = declare(
 )
 mcd = declare(
     "mcd", "McDonald Dagum", [*_DAGUM, _p.EXPONENTIATED, _p.BETA], "lam delta beta c a b",
-    order="lam delta beta a b c", starts=180,
+    order="lam delta beta a b c",
+    starts=90, scouts=[dict(a=1e-3, b=1e-3)],  # Near the limit in which the density of log time has a corner.
     submodels=[
         contains(dagum, lambda alpha, theta: dict(lam=alpha, delta=theta, a=1, b=1, c=1)),
     ],
@@ -294,7 +295,7 @@ additive_weibull = declare(
     submodels=[contains(weibull, lambda shape, scale: dict(shape_2=shape, scale_2=scale * FAR ** (1 / shape)))],
 )
 makeham = declare(
-    "makeham", "Gompertz-Makeham", [combine(_p.ADDED_HAZARDS, (gompertz, exponential))], starts=6,
+    "makeham", "Gompertz-Makeham", [combine(_p.ADDED_HAZARDS, (gompertz, exponential))], starts=24,
     submodels=[contains(gompertz, lambda a: dict(rate=a / FAR))],
 )
 
