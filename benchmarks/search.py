@@ -19,13 +19,16 @@ WITHOUT_SCALE = ["chen", "lindley", "lindley_geometric", "lindley_poisson", "bur
 
 def known_cases() -> None:
     known = pd.read_csv(KNOWN).set_index(["data", "family"])
-    for search, needed in (("global", 235), ("thorough", 240)):
-        tables = {name: ld.compare(ld.datasets.load(name), search=search) for name in known.index.unique("data")}
+    families = list(known.index.unique("family"))
+    for search in ("global", "thorough"):
+        tables = {
+            name: ld.compare(ld.datasets.load(name), families, search=search) for name in known.index.unique("data")
+        }
         found = pd.concat(tables).loc[known.index]
         gain = found["loglik"] - known["loglik"]
         high = gain >= np.where(known["kind"] == "regular", -0.001, -0.05)
         disputed = (known["kind"] == "boundary") & (found["status"] == "regular") & (gain < 0.05)
-        target(f"{search}: rows reached", (high & ~disputed).sum(), at_least=needed)
+        target(f"{search}: rows reached", (high & ~disputed).sum(), at_least=len(known))
         print(
             f"       too low: {gain[~high].round(3).to_dict()}; regular on a boundary row: {list(gain.index[disputed])}"
         )
@@ -33,8 +36,8 @@ def known_cases() -> None:
 
 
 def new_samples(count: int) -> Iterator[ld.Sample]:
-    """From eight families in turn: complete, censored, rounded, or with early failures mixed in."""
-    rng = np.random.default_rng(2026)
+    """From eight families in turn: censored, rounded, both, or with early failures mixed in."""
+    rng = np.random.default_rng(2027)
     for k in range(count):
         family = ld.family(["egg", "hege", "sg", "egedd", "weibull", "lognormal", "egwg", "gamma"][k // 4 % 8])
         x = family(*rng.uniform(0.5, 0.99, len(family.parameters)) * (1 if family.name == "sg" else 3)).rvs(
@@ -43,7 +46,7 @@ def new_samples(count: int) -> Iterator[ld.Sample]:
         limits, unit = 2 * rng.permutation(x), np.median(x) / 15
         mixed = x * np.where(np.arange(len(x)) % 4, 1, 0.2)
         yield [
-            ld.Sample(x),
+            ld.Sample(np.ceil(np.minimum(x, limits) / unit) * unit, x <= limits),
             ld.Sample(np.minimum(x, limits), x <= limits),
             ld.Sample(np.ceil(x / unit) * unit),
             ld.Sample(mixed),
@@ -54,13 +57,14 @@ def unseen_cases() -> None:
     families = [*ld.families.__all__, *COMPOSED]
     pairs = pd.concat(
         ld.compare(sample, families).join(ld.compare(sample, families, search="thorough"), rsuffix="_thorough")
-        for sample in new_samples(64)
+        for sample in new_samples(24)
     )
     short = pairs[pairs["loglik_thorough"] - pairs["loglik"] > 0.05]
     regular = (pairs["status"] == "regular").sum()
-    print(f"new samples: thorough is higher by over 0.05 in {len(short)} of {len(pairs)} fits")
-    print(f"             {dict(Counter(short.index))}")
-    print(f"             {(short['status'] == 'regular').sum()} of those were among the {regular} called regular")
+    detail = f"short on {len(short)} of {len(pairs)}: {dict(Counter(short.index))}"
+    target("new samples: share within 0.05 of thorough", 1 - len(short) / len(pairs), at_least=0.99, detail=detail)
+    missed = (short["status"] == "regular").sum()
+    target("the same, of regular fits", 1 - missed / regular, at_least=0.998, detail=f"short on {missed} of {regular}")
 
 
 def other_units() -> None:
