@@ -7,7 +7,9 @@ import pandas as pd
 import pytest
 
 import pylifedist as ld
+from lifecore import Fitter
 from pylifedist.api.compare import choose
+from pylifedist.fitting.plan import prepare
 from pylifedist.fitting.single import fit_families
 from tests.reference import laws
 from tests.support import ROOT, bundled_fit, censored, python, quiet_fit
@@ -33,7 +35,7 @@ def missed_rows(search):
 
 
 def test_the_default_search_reaches_the_best_known():
-    assert len(missed_rows("global")) <= 5
+    assert not missed_rows("global")
 
 
 def test_the_thorough_search_reaches_them_all():
@@ -162,3 +164,13 @@ def test_a_large_sample_is_explored_in_bins_and_finished_in_full(name):
     assert fit.loglik >= quiet_fit(name, sample, start=dist.params, search="local").loglik - 1e-2
     if fit.status == "regular":
         assert np.abs(fit.dist.score(sample) * fit.se).max() < 1e-4
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("n", [3, 40, 700])
+def test_the_weibull_start_is_already_the_maximum(n, seed):
+    sample = censored(ld.families.weibull(10 ** (seed - 1), 30), n + 2, seed)
+    fitter = Fitter(prepare(ld.families.weibull, None, None, "mle", "global")[0].plan)
+    fitter.load(sample.rows)
+    _, gradient, information = fitter.objective(fitter.spread_starts()[0])
+    assert np.abs(np.linalg.solve(information, gradient)).max() < 1e-5

@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from scipy.optimize import brentq
 
 import pylifedist as ld
 from tests.support import bundled_fit, quiet_fit
@@ -22,6 +23,28 @@ def test_a_boundary_names_its_parameters_and_its_limit(family, data, words, runa
     with pytest.warns(ld.FitWarning, match=words):
         fit = ld.fit(family, ld.datasets.load(data))
     assert (fit.status, list(fit.se.index[fit.se.isna()])) == ("boundary", runaway)
+
+
+def test_a_parameter_that_converges_along_a_ridge_is_not_named():
+    fit = quiet_fit("weibull", ld.Sample.from_intervals([10, 20], [20, 30], weights=[4, 6]))
+    assert (fit.status, "as shape -> inf" in fit.message, "scale ->" in fit.message) == ("boundary", True, False)
+    assert "usable" not in fit.message
+
+
+@pytest.mark.parametrize(("margin", "status"), [(2e-5, "boundary"), (5e-4, "regular")])
+def test_a_maximum_within_1e_4_of_a_limit_is_not_regular(margin, status):
+    def sample(power):
+        return ld.families.exponential(1).ppf((np.arange(40) + 0.5) / 40) ** power
+
+    def excess(power):
+        return quiet_fit("lomax", sample(power)).loglik - ld.fit("exponential", sample(power)).loglik - margin
+
+    fit = quiet_fit("lomax", sample(brentq(excess, 1.0, 1.3, xtol=1e-7)))
+    assert (fit.status, "Fit exponential instead" in fit.message) == (status, status == "boundary")
+
+
+def test_a_flat_line_that_bends_has_no_regular_point():
+    assert quiet_fit("competing(exponential, exponential)", ld.datasets.load("windows")).status != "regular"
 
 
 def test_what_settles_on_a_boundary_has_the_limits_standard_error():
