@@ -34,24 +34,15 @@ cdef double model_gain(const Point* point, const double* move, int p) noexcept n
     return gain
 
 
-cdef void trust_step(Climber* c, const Point* point, double radius, Step* step) noexcept nogil:
-    """Maximise the quadratic model within about `radius`, after Moré and Sorensen.
-
-    step.damping arrives as a first guess. A coordinate pressed against its bound stays there, as does a held one.
-    """
-    cdef double* gradient = c.quadratic.gradient
-    cdef double* matrix = c.quadratic.information
+cdef void solve_step(Climber* c, double radius, Step* step) noexcept nogil:
+    """Maximise c.quadratic within about `radius`, after Moré and Sorensen. step.damping arrives as a first guess."""
+    cdef const double* gradient = c.quadratic.gradient
+    cdef const double* matrix = c.quadratic.information
     cdef double* lower = c.quadratic.half_solved
     cdef double low = 0.0, high = INFINITY, damping = 0.0, guess = step.damping, length, slope
-    cdef bint pressed = False, solved = False
-    cdef int p = c.e.dimension, i, j, attempt
-    memcpy(matrix, point.information, p * p * sizeof(double))
+    cdef bint solved = False
+    cdef int p = c.e.dimension, i, attempt
     for i in range(p):
-        gradient[i] = point.gradient[i]
-        if i == c.held or within_bounds(&c.e, i, point.w[i] + copysign(1.0, gradient[i])) == point.w[i]:
-            for j in range(p):
-                matrix[i * p + j] = matrix[j * p + i] = 0.0
-            matrix[i * p + i], gradient[i], pressed = 1.0, 0.0, True
         low = max(low, -matrix[i * p + i])
     step.newton = False
     for attempt in range(40):
@@ -60,7 +51,7 @@ cdef void trust_step(Climber* c, const Point* point, double radius, Step* step) 
             length = sqrt(inner(step.move, step.move, p))
             step.length, step.damping, solved = length, damping, True
             if length <= 1.15 * radius and (attempt == 0 or length >= 0.7 * radius or damping < 1.5 * low):
-                step.newton = attempt == 0 and not pressed
+                step.newton = attempt == 0
                 break
             if length > radius:
                 low = damping
@@ -82,6 +73,40 @@ cdef void trust_step(Climber* c, const Point* point, double radius, Step* step) 
     if not solved:
         memset(step.move, 0, p * sizeof(double))
         step.length = 0.0
+
+
+cdef void leave_out(Quadratic* quadratic, int i, int p) noexcept nogil:
+    cdef int j
+    for j in range(p):
+        quadratic.information[i * p + j] = quadratic.information[j * p + i] = 0.0
+    quadratic.information[i * p + i], quadratic.gradient[i] = 1.0, 0.0
+
+
+cdef inline bint is_blocked(const Climber* c, const Point* point, int i, double way) noexcept nogil:
+    return way != 0.0 and within_bounds(&c.e, i, point.w[i] + copysign(1.0, way)) == point.w[i]
+
+
+cdef void trust_step(Climber* c, const Point* point, double radius, Step* step) noexcept nogil:
+    """The step from a point. A held coordinate stays, and so does one that is pressed against its bound.
+
+    In a narrow valley the step can press a coordinate that the gradient does not. Clipping it would leave the valley.
+    """
+    cdef bint pressed = False, again = True
+    cdef int p = c.e.dimension, i
+    memcpy(c.quadratic.information, point.information, p * p * sizeof(double))
+    for i in range(p):
+        c.quadratic.gradient[i] = point.gradient[i]
+        if i == c.held or is_blocked(c, point, i, point.gradient[i]):
+            leave_out(&c.quadratic, i, p)
+            pressed = True
+    while again:
+        solve_step(c, radius, step)
+        again = False
+        for i in range(p):
+            if c.quadratic.gradient[i] != 0.0 and is_blocked(c, point, i, step.move[i]):
+                leave_out(&c.quadratic, i, p)
+                pressed = again = True
+    step.newton &= not pressed
     step.gain = model_gain(point, step.move, p)
 
 
