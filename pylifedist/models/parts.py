@@ -231,7 +231,7 @@ NEGATIVE_BINOMIAL = Part(
     (1 / FAR, 1),
 )
 # A shape times the least probability that a stage tells from zero, e^-300, must be negligible.
-_BETA_BOUNDS = (-250.0, 250.0)
+_BETA_BOUNDS = (-700.0, 250.0)
 BETA = Part(
     "beta",
     "F = I(G; a, b)",
