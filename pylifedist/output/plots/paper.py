@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.ticker import LogLocator, NullFormatter
+from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 from scipy import special
 
 from pylifedist.arguments import Floats, check_choice
@@ -40,7 +40,7 @@ class Paper(NamedTuple):
         ax.set_yticks(sorted(ticks), [ticks[height] for height in sorted(ticks)])
         ax.set(xscale="log", xlim=times, ylim=heights, ylabel=f"Failed (%, {self.name} scale)")
         if times[1] < 300 * times[0]:  # Powers of ten would leave few labels or none.
-            ax.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if times[1] > 8 * times[0] else range(1, 10)))
+            ax.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)) if times[1] > 8 * times[0] else MaxNLocator(4))
             ax.xaxis.set_major_formatter("{x:g}")
             ax.xaxis.set_minor_formatter(NullFormatter())
         ax.grid(which="both", color="0.92")
