@@ -13,7 +13,6 @@ import pandas as pd
 
 import pylifedist as ld
 from benchmarks.measure import best_times, duration, target
-from pylifedist.api.select import select
 
 FOLDS = 5
 MAIN_FAMILIES = [
@@ -35,7 +34,7 @@ def held_out(rows: pd.DataFrame, seed: int) -> pd.DataFrame:
     """Each row's log-likelihood, under what each method made of the other folds."""
     folds, scores = np.random.default_rng(seed).permutation(len(rows)) % FOLDS, []
     for fold in range(FOLDS):
-        choice = select(ld.Sample.from_intervals(**rows[folds != fold]))
+        choice = ld.select(ld.Sample.from_intervals(**rows[folds != fold]))
         methods: dict[str, Any] = {
             "weibull": choice.fits["weibull"].dist,
             "lowest AIC": choice.fits[choice.table.index[0]].dist,
@@ -62,7 +61,7 @@ def cross_validate() -> None:
 
 def find_what_is_there() -> None:
     for seed, truth in enumerate(MAIN_FAMILIES):
-        best, fresh = select(truth.rvs(2000, seed)).best, truth.ppf((np.arange(20_000) + 0.5) / 20_000)
+        best, fresh = ld.select(truth.rvs(2000, seed)).best, truth.ppf((np.arange(20_000) + 0.5) / 20_000)
         loss = (truth.loglik(fresh) - best.dist.loglik(fresh)) / len(fresh)
         target(f"loss a point on 2,000 from {truth.family.name}", loss, at_most=0.005, detail=best.family.name)
 
@@ -70,7 +69,7 @@ def find_what_is_there() -> None:
 def cost() -> None:
     for name in ("aarset", "bladder"):
         data = ld.datasets.load(name)
-        ours, theirs = best_times(partial(select, data), partial(ld.compare, data), rounds=3)
+        ours, theirs = best_times(partial(ld.select, data), partial(ld.compare, data), rounds=3)
         target(
             f"select over compare, {name}", ours / theirs, at_most=2, detail=f"{duration(ours)} and {duration(theirs)}"
         )

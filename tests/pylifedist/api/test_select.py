@@ -12,7 +12,6 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import pylifedist as ld
-from pylifedist.api.select import select
 from tests.support import ROOT, censored, every_kind_of_row
 
 SOME = ["exponential", "weibull", "lognormal", "lomax", "lindley", "burr12", "cure(weibull)", "threshold(weibull)"]
@@ -21,7 +20,7 @@ WEIBULL = ld.families.weibull(1.5, 10)
 
 @cache
 def on_a_censored_weibull():
-    return select(censored(WEIBULL, 60, 0), SOME)
+    return ld.select(censored(WEIBULL, 60, 0), SOME)
 
 
 def test_the_parts_of_a_selection_agree():
@@ -39,7 +38,7 @@ def test_the_parts_of_a_selection_agree():
 
 
 def test_a_few_failures_get_the_weibull_and_not_the_highest_likelihood():
-    choice = select(
+    choice = ld.select(
         ld.Sample(
             [230, 330, 420, 990, 1010, 1500, 600, 1200, 1500], [1] * 6 + [0] * 3, weights=[1] * 6 + [900, 600, 50]
         )
@@ -61,14 +60,14 @@ def test_a_few_failures_get_the_weibull_and_not_the_highest_likelihood():
 def test_it_finds_a_cured_share_and_two_modes(truth, kind):
     rng = np.random.default_rng(0)
     lives, ends = truth.rvs(300, rng), rng.uniform(12, 30, 300)
-    choice = select(np.minimum(lives, ends), event=lives < ends)
+    choice = ld.select(np.minimum(lives, ends), event=lives < ends)
     assert choice.best.family.name.startswith(kind)
     assert choice.average.sf([3, 7, 20]) == pytest.approx((lives[:, None] > [3, 7, 20]).mean(axis=0), abs=0.03)
 
 
 def test_a_fit_that_rules_out_later_failures_is_not_recommended():
     lives = ld.datasets.load("aarset").time
-    choice = select(lives[lives < 86], ["weibull", "gompertz", "additive_weibull"])
+    choice = ld.select(lives[lives < 86], ["weibull", "gompertz", "additive_weibull"])
     assert choice.fits["additive_weibull"].dist.logpdf(90) < -50
     assert min(choice.best.dist.logpdf(90), choice.average.logpdf(90)) > -20
 
@@ -77,19 +76,19 @@ def test_a_fit_that_rules_out_later_failures_is_not_recommended():
 @given(st.integers(0, 1000), st.floats(-4, 4))
 def test_the_unit_and_the_order_of_rows_change_nothing(seed, decades):
     sample = censored(WEIBULL, 40, seed)
-    first, second = select(sample, SOME), select(sample.time[::-1] * 10**decades, SOME, event=sample.event[::-1])
+    first, second = ld.select(sample, SOME), ld.select(sample.time[::-1] * 10**decades, SOME, event=sample.event[::-1])
     assert first.best.family == second.best.family
     assert first.average.median() * 10**decades == pytest.approx(second.average.median(), rel=1e-3)
 
 
 def test_one_familys_band_is_students():
-    choice = select([2, 3, 5, 7, 11, 13], "exponential")
+    choice = ld.select([2, 3, 5, 7, 11, 13], "exponential")
     reach = stats.t.ppf(0.95, 5) / np.sqrt(6)
     assert choice.predict("mean", level=0.9).iloc[0].tolist() == pytest.approx(41 / 6 * np.exp([0, -reach, reach]))
 
 
 def test_each_end_of_the_band_leaves_out_its_share_of_the_fits_doubt():
-    choice = select(ld.datasets.load("windows"), ["weibull", "lognormal"])
+    choice = ld.select(ld.datasets.load("windows"), ["weibull", "lognormal"])
     ends, below = np.log(choice.predict("quantile", 0.01).iloc[0, 1:].to_numpy()), 0.0
     for name, weight in choice.table["weight"].items():
         centre, _, upper = np.log(choice.fits[name].predict("quantile", 0.01).iloc[0])
@@ -99,13 +98,13 @@ def test_each_end_of_the_band_leaves_out_its_share_of_the_fits_doubt():
 
 @pytest.mark.parametrize("quantity", ["sf", "hazard", "pdf", "ppf", "restricted_mean"])
 def test_bands_hold_their_estimates_on_every_kind_of_row(quantity):
-    band = select(every_kind_of_row(WEIBULL), SOME[:4]).predict(quantity, [0.05, 0.5])
+    band = ld.select(every_kind_of_row(WEIBULL), SOME[:4]).predict(quantity, [0.05, 0.5])
     assert ((band["lower"] < band["estimate"]) & (band["estimate"] < band["upper"])).all()
 
 
 def test_with_no_failure_there_is_no_selection():
     with pytest.raises(ValueError, match="None of the families has an estimate"):
-        select([4, 5], SOME[:4], event=[0, 0])
+        ld.select([4, 5], SOME[:4], event=[0, 0])
 
 
 def test_causes_are_left_out_where_they_would_spoil_the_comparison():
@@ -144,7 +143,7 @@ def test_a_selection_of_format_2_still_loads():
 
 def test_a_sliver_of_weight_does_not_make_the_mean_infinite():
     data = ld.datasets.load("bladder")
-    choice = select(
+    choice = ld.select(
         data, ["weibull", "loglogistic", "frechet", "signed_gompertz", "cure(weibull)", "cure(loglogistic)"]
     )
     assert choice.fits["signed_gompertz"].dist.mean() == np.inf
@@ -154,5 +153,5 @@ def test_a_sliver_of_weight_does_not_make_the_mean_infinite():
 
 def test_a_regular_fit_is_preferred_to_a_simpler_one_that_runs_away():
     lives = WEIBULL.rvs(60, 0)
-    choice = select(ld.Sample(lives[lives < 12], cutoff=12), ["exponential", "weibull"])
+    choice = ld.select(ld.Sample(lives[lives < 12], cutoff=12), ["exponential", "weibull"])
     assert (choice.fits["exponential"].status, choice.best.status) == ("boundary", "regular")

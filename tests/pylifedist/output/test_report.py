@@ -6,7 +6,6 @@ import numpy as np
 import pytest
 
 import pylifedist as ld
-from pylifedist.api.select import select
 from pylifedist.output.figures import fit_figures
 from tests.support import bundled_fit, quiet_fit
 
@@ -35,7 +34,7 @@ def test_the_report_is_in_order_and_self_contained_and_keeps_text_as_text(tmp_pa
 
 
 def test_the_weibull_is_there_though_it_was_not_asked_for(tmp_path):
-    ld.write_report(select(ld.datasets.load("yarn"), ["lognormal"]), tmp_path / "report.html")
+    ld.write_report(ld.select(ld.datasets.load("yarn"), ["lognormal"]), tmp_path / "report.html")
     tags, text = parsed(tmp_path / "report.html")
     assert f"{bundled_fit('weibull', 'yarn').dist.median():.5g}" in text
     assert {"alt": "Probability plot of lognormal, weibull"}.items() <= next(a for t, a in tags if t == "img").items()
