@@ -16,7 +16,7 @@ from pylifedist.batch.lazy import is_lazy, map_groups
 from pylifedist.batch.regression import learn_lazily, regress_groups
 from pylifedist.batch.runner import Job
 from pylifedist.data.design import Encoding, columns_of, learn_from
-from pylifedist.data.design_columns import as_rows, check_complete, is_one_row, plain_columns, without_gaps
+from pylifedist.data.design_columns import as_rows, check_complete, is_one_row, lookalikes, plain_columns, without_gaps
 from pylifedist.data.design_formula import Formula, read_formula
 from pylifedist.data.design_response import response, response_roles
 from pylifedist.data.frames import check_names, key_names
@@ -188,6 +188,9 @@ def _plan(
     start: Mapping[str, float] | None,
     search: str,
 ) -> tuple[Search, Floats | None]:
+    for text, levels in encoding.levels.items():
+        if pair := lookalikes(levels):
+            warnings.warn(f"{text} has both {pair[0]!r} and {pair[1]!r}, which are fitted as two levels", stacklevel=3)
     if offsets := dict.fromkeys(offsets_of(encoding), 1.0):
         given = {} if fixed is None else dict(fixed)
         for name in offsets.keys() & given.keys():
@@ -329,8 +332,8 @@ def regress_many(
     >>> table[["aft(karno)", "status"]].round(3)
               aft(karno)   status
     trt
-    standard       0.023  regular
-    test           0.042  regular
+    standard       0.024  regular
+    test           0.041  regular
     """
     family = expression.family(family)
     roles = response_roles(

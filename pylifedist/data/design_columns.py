@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import unicodedata
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from numbers import Real
 from typing import Any
@@ -93,6 +94,16 @@ def missing_error(name: Hashable, index: pd.Index, rows: NDArray[np.bool_], reme
         f"column {name!r} is missing in {row_name(index, rows)}; {remedy}, or leave such rows out with "
         f"frame.dropna(subset=[{name!r}])"
     )
+
+
+def lookalikes(levels: Sequence[Any]) -> tuple[str, str] | None:
+    """Two levels that differ only as a slip of typing would make them: in case, width, spaces or a full stop."""
+    seen: dict[str, str] = {}
+    for level in (level for level in levels if isinstance(level, str)):
+        look = "".join(unicodedata.normalize("NFKC", level).casefold().split()).rstrip(".")
+        if seen.setdefault(look, level) != level:
+            return seen[look], level
+    return None
 
 
 def as_levels(name: str, values: pd.Series, levels: Sequence[Any], ordered: bool = False) -> pd.Series:

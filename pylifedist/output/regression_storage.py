@@ -18,7 +18,6 @@ from pylifedist.data.design_columns import check_complete
 from pylifedist.data.design_formula import read_formula
 from pylifedist.fitting.regression import RegressionEstimate, effects_of
 from pylifedist.models.effects import HANDLES
-from pylifedist.named import expression
 from pylifedist.output.document import Content, decode, encode, write_document
 from pylifedist.output.storage import fit_content, restore_fit
 
@@ -67,10 +66,8 @@ def save(fit: RegressionEstimate, path: str | os.PathLike[str]) -> None:
 
 
 def restore(content: Content, kind: type[Result]) -> Result:
-    formulas, rows = {}, len(content["sample"]["lower"])
-    for target, text in content["formulas"]:
-        check_choice("target", target, (*HANDLES, *expression.family(content["family"]).parameters))
-        formulas[target] = read_formula(target, text)
+    formulas = {target: read_formula(target, text) for target, text in content["formulas"]}
+    rows = len(content["sample"]["lower"])
     index = pd.RangeIndex(rows) if content["index"] is None else pd.Index(content["index"])
     covariates = pd.DataFrame({n: _restore_column(content["covariates"][n]) for n in columns_of(formulas)}, index)
     clusters = None if content["clusters"] is None else pd.factorize(decode(content["clusters"], rows))[0]
@@ -82,4 +79,6 @@ def restore(content: Content, kind: type[Result]) -> Result:
     ):
         raise ValueError("its formulas do not give the terms that were fitted")
     estimate = restore_fit(content, effects_of(encoding), design if encoding.terms else None)
+    for target in formulas:
+        check_choice("target", target, (*HANDLES, *estimate.family.parameters))
     return kind.around(estimate, encoding, covariates, clusters)

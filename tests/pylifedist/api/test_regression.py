@@ -283,5 +283,11 @@ def test_bad_input_is_named(frame, options, message):
         regress(frame=frame, **options)
 
 
+@pytest.mark.parametrize("slip", ["Test", "test ", "test."])
+def test_a_level_that_looks_like_a_slip_of_typing_is_pointed_out(slip):
+    with pytest.warns(UserWarning, match="which are fitted as two levels"):
+        assert len(regress(frame=changed("trt", slip), aft="trt").effects) == 2
+
+
 def test_a_missing_value_in_an_unused_column_does_no_harm():
     assert regress(frame=changed("age", None), aft="karno").n == len(VETERAN)

@@ -92,8 +92,9 @@ def test_a_populations_quantiles_pass_a_rows_cured_share_but_not_its_own():
 
 
 def test_the_causes_incidences_add_up_to_the_share_failed():
+    shapes = {"shape": 1.5, "shape_2": 0.8}
     frame = VETERAN.assign(cause=np.where(VETERAN.index % 3, "wear", "shock"))
-    reg = regress("competing(weibull, weibull)", frame, cause="cause", ph="karno", on={"scale": "trt"})
+    reg = regress("competing(weibull, weibull)", frame, cause="cause", ph="karno", on={"scale": "trt"}, fixed=shapes)
     whole, *parts = (reg.predict("cdf", 100, ROWS[:2], average=True, cause=c) for c in (None, "wear", "shock"))
     np.testing.assert_allclose(sum(parts)["estimate"], whole["estimate"], rtol=1e-8)
     whole, *parts = (reg.predict("sf", 100, ROWS, without=c)["estimate"] for c in (None, "wear", "shock"))

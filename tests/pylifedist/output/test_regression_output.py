@@ -87,7 +87,8 @@ def test_life_against_stress_reaches_the_use_condition():
 )
 def test_the_panel_draws(options):
     figure = regress(**options).plot()
-    figure.draw_without_rendering()
+    for label in figure.findobj(lambda artist: "$" in getattr(artist, "get_text", str)()):
+        label.get_window_extent()  # Raises if a user's label is read as mathematics.
     assert figure.axes[0].lines
     assert figure.axes[2].lines
 
