@@ -52,11 +52,14 @@ cdef void invert_branch(Evaluator* e, int branch, const double* u, double* z, in
 cdef bint has_collapsed(Evaluator* e, const double* w) noexcept nogil:
     """Whether a part of a mixture lives on a few points. Any sample has such maxima, and they mean nothing.
 
-    A real part holds a twentieth of the units, a quarter as many as have failed, or 100; and five at least.
-    One that has vanished altogether is the limit in which the others are all that there is.
+    A real part holds a twentieth of the units, a quarter as many as have failed, or 100; and five, if it
+    is far narrower than another. One that has vanished altogether leaves the limit that the others make.
     """
     cdef double log_shares[MAX_BRANCHES]
-    cdef double size = e.table.frame.size, units
+    cdef double widths[MAX_BRANCHES]
+    cdef double[2] quartiles = [-1.25, 0.33]  # As u.
+    cdef double ends[2]
+    cdef double size = e.table.frame.size, widest = 0.0, units, least
     cdef Links links
     cdef int i
     load_constants(e, w, &links)
@@ -66,8 +69,12 @@ cdef bint has_collapsed(Evaluator* e, const double* w) noexcept nogil:
         if e.model.parameters[i].role == Role.WEIGHT and e.model.parameters[i].slot < 0:
             return is_narrow(e, w)  # The shares are the user's.
     for i in range(e.model.branches):
-        units = size * exp(log_shares[i])
-        if 1e-3 < units < max(min(0.05 * size, 0.25 * e.table.frame.failed, 100.0), min(5.0, 0.25 * size)):
+        invert_branch(e, i, quartiles, ends, 2)
+        widths[i] = ends[1] - ends[0]
+        widest = max(widest, widths[i])
+    for i in range(e.model.branches):
+        units, least = size * exp(log_shares[i]), min(0.05 * size, 0.25 * e.table.frame.failed, 100.0)
+        if 1e-3 < units < max(least, 5.0 if widths[i] < 0.25 * widest else 2.5):
             return True
     return is_narrow(e, w)
 

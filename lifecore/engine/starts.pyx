@@ -70,11 +70,32 @@ cdef inline double wrap(double x) noexcept nogil:
     return x - floor(x)
 
 
+cdef double failure_at(const Table* table, double share) noexcept nogil:
+    """A log time that lies so far through the failures, with the ends a little favoured."""
+    cdef const Segment* exact = &table.rows.segments[<int>EXACT]
+    cdef double z
+    if exact.count > 4:
+        z = exact.z[<Py_ssize_t>(min(max(1.2 * share - 0.1, 0.0), 1.0) * (exact.count - 1))]
+        if z != LOG_ZERO:
+            return z
+    return table.frame.spread * (4.0 * share - 2.0)
+
+
+cdef void give_share(const Model* model, int branch, double share, double* w) noexcept nogil:
+    """Of what the earlier parts leave. The last part has what the one before it leaves."""
+    cdef const Parameter* parameter
+    cdef int i
+    for i in range(model.family_free):
+        parameter = &model.parameters[model.owner[i]]
+        if parameter.role == Role.WEIGHT and parameter.branch == min(branch, model.branches - 2):
+            w[i] = log(share / (1.0 - share)) * (1.0 if parameter.branch == branch else -1.0)
+
+
 cdef void place_parts(Evaluator* e, const Anchors* whole, int index, double* w) noexcept nogil:
     """Give each part of a mixture, or each competing risk, a stretch of the failures.
 
-    In every other start of a mixture the parts follow one another. Otherwise one part covers the
-    whole sample, and the others are put anywhere in it, with any width.
+    In every third start of a mixture the parts follow one another. Otherwise one part covers the
+    whole sample, and the others lie about some failure, with any width and a share to match.
     """
     cdef const Model* model = e.model
     cdef double log_shares[MAX_BRANCHES]
@@ -88,7 +109,7 @@ cdef void place_parts(Evaluator* e, const Anchors* whole, int index, double* w) 
     mixed = find_shares(model, links.value, log_shares)
     for k in range(model.branches):
         anchors.u[0], anchors.u[1] = -1.75, 0.6  # At 16% and 84% failed.
-        if mixed and index % 2 == 0:
+        if mixed and index % 3 == 0:
             share = exp(log_shares[k])
             for j in range(2):  # The logistic law stands in for the sample's.
                 middle = min(max(below + share * (0.16 + 0.68 * j), 1e-4), 1.0 - 1e-4)
@@ -96,12 +117,14 @@ cdef void place_parts(Evaluator* e, const Anchors* whole, int index, double* w) 
             below += share
             if k == model.branches - 1 and e.table.frame.failed < 0.7 * e.table.frame.size:
                 anchors.u[0], anchors.u[1] = whole.u[1] - 3.0, whole.u[1] - 0.7  # It must account for the survivors.
-        elif k == index // 2 % model.branches:
+        elif k == index % model.branches:
             anchors = whole[0]
         else:
             turn = index + 17 * k  # Multiples of these two irrationals fill a square evenly.
-            middle = spread * (4.0 * wrap(0.7548776662 * turn) - 2.0)
-            width = spread * exp(3.0 * wrap(0.5698402910 * turn) - 2.3)
+            middle = failure_at(e.table, wrap(0.7548776662 * turn))
+            width = spread * exp(3.3 * wrap(0.5698402910 * turn) - 3.0)
+            if mixed:
+                give_share(model, k, 0.06 + 0.3 * width / spread, w)
             anchors.z[0], anchors.z[1] = middle - width, middle + width
             if not mixed:
                 anchors.u[1] = whole.u[0] + slope * (middle - whole.z[0])

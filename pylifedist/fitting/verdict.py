@@ -158,9 +158,9 @@ class Verdict:
     def _boundary(self) -> str:
         structure = self.model.family.structure
         if self.equal and max(len(self.equal.structure.branches), 1) < len(structure.layers[0].branches):
-            found = "none that is more than a few points" if self.reason == Reason.BELOW_SPIKE else "no sign of one"
             return (
-                f"No interior maximum: a further part adds nothing, as the data show {found}. Fit {self.limit} instead."
+                "No interior maximum: the search found no further part that adds anything and is more than a few "
+                f"points. Fit {self.limit} instead."
             )
         if self.reason == Reason.BELOW_SPIKE:
             return (

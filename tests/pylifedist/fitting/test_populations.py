@@ -124,6 +124,11 @@ def test_a_part_on_a_few_points_is_never_the_answer(cluster):
     assert fit.loglik >= ld.fit("lognormal", x).loglik - 1e-9
 
 
+def test_a_few_late_points_are_a_part_if_it_is_not_narrow():
+    fit = ld.fit("mixture(weibull, weibull)", np.r_[np.random.default_rng(0).weibull(4, 60), 9, 10, 11.5, 13])
+    assert fit.params.weight == pytest.approx(60 / 64, rel=1e-4)
+
+
 def test_one_population_is_said_to_be_one():
     fit = quiet_fit("mixture(exponential, exponential)", F("weibull")(3, 1).rvs(50, 0))
     assert fit.status == "boundary"
