@@ -262,7 +262,7 @@ CURE = Part(
     "S = cured + (1 - cured) (1 - G)",
     (_CURED,),
     lambda z, odds: z.on("u").then(Op.CURE, odds).gives("t"),
-    (1 / FAR**20,),  # A generator outside can make much of a share that would otherwise be negligible.
+    (1 / FAR**2,),
 )
 PROMOTION = Part(
     "promotion",

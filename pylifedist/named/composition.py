@@ -79,6 +79,8 @@ def _nestings(generator: Part, base: Family, structure: Structure) -> Iterator[N
 
     if generator.neutral:
         yield nest(base, inner, generator.neutral)
+    if generator is parts.CURE:  # A generator outside can make much of a share that would otherwise be negligible.
+        yield nest(base, inner, [1 / FAR**20])
     if len(structure.layers) > _FULL_LATTICE_PARTS:
         return
     for simpler, values in REDUCTIONS.get(generator, ()):
@@ -100,7 +102,7 @@ def combine(join: Part, members: tuple[Family, ...]) -> Family:
     names, structure = ", ".join(m.name for m in members), Structure.joining(join, [m.structure for m in members])
     title = f"{'Mixture' if join is parts.MIXTURE else 'Competing risks'} of {names}"
     plain = all(member.starts == 1 for member in members)
-    starts = 12 * (len(members) - 1) ** 2 if plain else None
+    starts = 18 * (len(members) - 1) ** 2 if plain else None
     return Family(
         f"{join.name}({names})", title, structure, partial(_joined_nestings, join, members, structure), starts
     )
