@@ -279,6 +279,15 @@ cdef void look_beyond(Search* s, int k) noexcept nogil:
             return
 
 
+cdef void look_inside(Search* s, int k, const Embedding* limit) noexcept nogil:
+    """A maximum that is barely above a limit can be lost on a sketch, so a limit that is best is entered anew."""
+    cdef const Findings* child = &s.results[limit.child].settled
+    cdef Findings* found = &s.results[k].settled
+    if child.count and best_height(found) < child.modes[0].value + limit_tolerance(s) and not brings_unit(s, k, limit):
+        embed(s, k, limit, &child.modes[0], NEAR)
+        finish(s, k, found, best_height(found))
+
+
 cdef void settle_node(Search* s, int k) noexcept nogil:
     cdef const Node* node = &s.nodes[k]
     cdef const Embedding* embedding
@@ -308,6 +317,8 @@ cdef void settle_node(Search* s, int k) noexcept nogil:
             settle_node(s, embedding.child)
             aim(&s.c.e, node.model, ground)
             inherit(s, k, found, embedding, &s.results[embedding.child].settled)
+            if embedding.is_limit and scene_of(s, k) != ground and node.model.family_free <= 3:
+                look_inside(s, k, embedding)
     if found.count and found.modes[0].outcome == CONVERGED and node.start_count != 1:
         look_beyond(s, k)
 

@@ -35,6 +35,19 @@ def test_reference_fits_to_real_data(name, data, loglik, params, tmp_path):
     np.testing.assert_allclose(fit.params, params, rtol=1e-6)
 
 
+def test_a_cured_share_that_gains_very_little_is_still_found(tmp_path):
+    need_r("survival")
+    rows = "with(subset(survival::lung, !is.na(ph.ecog)), cbind(time, status - 1))"
+    time, event = np.loadtxt(rscript(f"write(t({rows}), '', 2)", tmp_path).splitlines()).T
+
+    def loss(p):
+        law = stats.weibull_min(p[0], scale=400 * p[1])
+        return -np.log(np.where(event, (1 - p[2]) * law.pdf(time), p[2] + (1 - p[2]) * law.sf(time))).sum()
+
+    best = optimize.minimize(loss, [1.3, 1, 0.01], method="Nelder-Mead", options={"xatol": 1e-5, "fatol": 1e-8})
+    assert ld.fit("cure(weibull)", time, event).loglik == pytest.approx(-best.fun, abs=1e-6)
+
+
 def test_late_entry_counts_the_cured():
     dist = F("cure(exponential)")(rate=1, cured=0.4)
     survival = 0.4 + 0.6 * np.exp(-np.array([1, 3]))
@@ -154,7 +167,8 @@ def test_a_sample_keeps_its_causes_and_other_families_ignore_them():
     assert (sample.causes, sample.cause.tolist()) == (("a", "b"), ["b", None, None, "a", None])
     assert sample == pickle.loads(pickle.dumps(sample)) != ld.Sample(sample.time, sample.event)
     for name in ("weibull", "makeham", "mixture(exponential, exponential)"):
-        assert quiet_fit(name, sample).loglik == quiet_fit(name, sample.time, sample.event).loglik
+        without = quiet_fit(name, sample.time, sample.event)
+        assert quiet_fit(name, sample).loglik == pytest.approx(without.loglik, rel=1e-14)  # Summed in another order.
 
 
 @pytest.mark.parametrize(
