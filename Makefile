@@ -10,8 +10,7 @@ CORE := setup.py pyproject.toml $(wildcard lifecore/*.h lifecore/*.p[xy][dx] lif
 .PHONY: demo test lint docs check-install check-platforms benchmarks clean
 
 demo: .venv/built
-	$(BIN)/pylifedist compare aarset -f egg egwg sg hege egedd \
-	    exponential weibull gamma lognormal loglogistic lomax gompertz generalized_gamma
+	$(BIN)/pylifedist compare aarset --at 10 50
 
 test: .venv/built .venv/tools
 	scripts/install-r $(BIN)/python

@@ -7,7 +7,10 @@ import platform
 import sys
 import warnings
 
-SECTIONS = ("kernels", "single", "batch", "cluster", "populations", "search", "coverage", "agreement")
+SECTIONS = (
+    "kernels", "single", "batch", "cluster", "regression", "populations", "reading",
+    "search", "coverage", "selection", "averaging", "agreement",
+)  # fmt: skip
 
 
 def main() -> int:
