@@ -27,10 +27,11 @@ from pylifedist.inference.profile import has_one_ridge, holding, require_likelih
 from pylifedist.inference.region import Scalar
 from pylifedist.inference.replicas import Replica, failures
 from pylifedist.inference.wald import normal_quantile
+from pylifedist.models import parts
 
 _SEED = 0
 # A cut-off from r replicas is off by 0.22 / sqrt(r) in coverage, so take more than were asked for while they are cheap.
-_MOST_REPS, _ROWS = 9999, 150_000
+_MOST_REPS, _ROWS = 9999, 300_000
 _STORED_ROWS = 5_000_000
 # Failures for each parameter from which the chi-square law is closer than a simulation of that size would be.
 _LARGE_IF_ONE_RIDGE, _LARGE = 50, 500
@@ -97,7 +98,8 @@ class Calibration:
     def _roots(self) -> SignedRoots:
         fit, scheme = self._fit, self._scheme
         rows = int(failures(fit.sample)) + 2 * len(np.unique(fit.sample.lower[fit.sample.upper == np.inf]))
-        affordable = min(_ROWS // max(rows, scheme.size // 10, 1), _MOST_REPS) if fit.family.starts == 1 else 0
+        cost = max(rows, scheme.size // 10, 1) * (2 if fit.family.structure.has(parts.GAMMA) else 1)
+        affordable = min(_ROWS // cost, _MOST_REPS) if fit.family.starts == 1 else 0
         draws = Draws(scheme, draw_seed(self._rng), max(self._reps, affordable))
         return SignedRoots(fit, _Stored(draws.columns()[0], scheme.size) if draws.rows < _STORED_ROWS else draws)
 
@@ -119,8 +121,12 @@ class Calibration:
         roots = roots[~np.isnan(roots)]
         if (len(roots) + 1) * (1 - level) < 2 - 1e-9:
             raise ValueError(f"{len(roots)} replicas with an estimate are too few for level {level:g}; raise reps")
-        lower, upper = percentiles(roots if self._scheme.fixes_failures else np.r_[roots, -roots], level)
-        return float(lower), float(upper)
+        if self._scheme.fixes_failures:
+            lower, upper = percentiles(roots, level)
+            return float(lower), float(upper)
+        # Only the steps in the number of failures bring it below the normal one, and they move with the estimate.
+        shared = max(float(percentiles(np.r_[roots, -roots], level)[1]), normal_quantile(level))
+        return -shared, shared
 
 
 def normal_roots(level: float) -> tuple[float, float]:
