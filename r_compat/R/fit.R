@@ -37,7 +37,8 @@ climb <- function(likelihood, start, free, sizes) plainly({
     -drop(replace(score, !is.finite(score), 0) %*% axes)
   }
   # mle2 wraps each evaluation in more work than the likelihood, so the optim that it calls goes most of the way alone.
-  most <- stats::optim(rep(1, length(free)), objective, gradient, method = "BFGS", control = list(maxit = 490, reltol = 1e-12))
+  most <- stats::optim(rep(1, length(free)), objective, gradient, method = "BFGS",
+                       control = list(maxit = 490, reltol = 1e-12))
   first <- stats::setNames(most$par, paste0("w", free))
   bbmle::parnames(objective) <- bbmle::parnames(gradient) <- names(first)
   fit <- bbmle::mle2(objective, start = first, gr = gradient, vecpar = TRUE, method = "BFGS", skip.hessian = TRUE,

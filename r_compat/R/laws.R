@@ -60,6 +60,33 @@ law_lognormal <- function(lx, meanlog, lsdlog) {
   from_tails(stats::pnorm(z, log.p = TRUE), stats::pnorm(-z, log.p = TRUE), stats::dnorm(z, log = TRUE) - lsdlog - lx)
 }
 
+law_prentice_gamma <- function(lx, mu, lsigma, Q) {
+  # With w = (log x - mu) / sigma, exp(Q w) / Q^2 has a gamma law of shape 1 / Q^2. At Q = 0, w is normal.
+  lq <- log(pmax.int(abs(Q), 1e-7))
+  ly <- Q * (lx - mu) / exp(lsigma) - 2 * lq
+  g <- retimed(law_gamma(ly, -2 * lq, 0), ly + lq - lsigma - lx)
+  either(abs(Q) < 1e-7, law_lognormal(lx, mu, lsigma), either(Q < 0, mirrored(g), g))
+}
+
+law_birnbaum_saunders <- function(lx, lshape, lscale) {
+  half <- (lx - lscale) / 2
+  z <- 2 * sinh(half) / exp(lshape)
+  lpdf <- stats::dnorm(z, log = TRUE) + logsumexp(half, -half) - log(2) - lshape - lx
+  from_tails(stats::pnorm(z, log.p = TRUE), stats::pnorm(-z, log.p = TRUE), lpdf)
+}
+
+law_inverse_gaussian <- function(lx, lmean, lshape) {
+  # F = Phi(a) + exp(2 shape / mean) Phi(-b). Far out, Mills' ratio makes S = Phi(-a) (1 - a / b).
+  root <- exp((lshape - lmean) / 2)
+  a <- 2 * root * sinh((lx - lmean) / 2)
+  b <- 2 * root * cosh((lx - lmean) / 2)
+  second <- 2 * root^2 + stats::pnorm(-b, log.p = TRUE)
+  above <- stats::pnorm(-a, log.p = TRUE)
+  kept <- where(a > 1e3, log(2) - log1pexp(lx - lmean), log(-expm1(pmin.int(second - above, 0))))
+  lpdf <- stats::dnorm(a, log = TRUE) + (lshape - 3 * lx) / 2
+  from_tails(logsumexp(stats::pnorm(a, log.p = TRUE), second), above + kept, lpdf)
+}
+
 from_logit <- function(logit, lslope, logsf = -log1pexp(logit), logcdf = -log1pexp(-logit)) {
   # From logit F and the log of its derivative.
   law(where(logit < -700, logit, log(-logsf)), lslope + logcdf, logsf, logcdf, logr = lslope + logsf)
@@ -210,7 +237,9 @@ law_promotion <- function(g, logit) {
 
 # Generators that change time. `inner` gives a law at any log times.
 
-retimed <- function(g, lslope) law(g$logH, g$logh + lslope, g$logsf, g$logcdf, g$logpdf + lslope, g$logR, g$logr + lslope)
+retimed <- function(g, lslope) {
+  law(g$logH, g$logh + lslope, g$logsf, g$logcdf, g$logpdf + lslope, g$logR, g$logr + lslope)
+}
 
 law_accelerated <- function(inner, lx, lfactor) retimed(inner(lx - lfactor), -lfactor)
 
@@ -219,10 +248,9 @@ law_power <- function(inner, lx, lpower) retimed(inner(exp(lpower) * lx), lpower
 law_reciprocal <- function(inner, lx) mirrored(retimed(inner(-lx), -2 * lx))
 
 law_threshold <- function(inner, lx, lthreshold) {
-  # Before the threshold, a log time of -1e100 is as good as -Inf, and spares the generators Inf - Inf.
+  # Before the threshold, a log H of -1e100 is as good as -Inf, and spares the generators Inf - Inf.
   past <- pmax.int(lx - lthreshold, 0)
-  g <- inner(pmax.int(lx + log1mexp(log(past)), -1e100))
-  either(past == 0, law(pmin.int(g$logH, -1e100), -Inf + past), g)
+  either(past == 0, law(past - 1e100, past - Inf), inner(where(past == 0, lx, lx + log1mexp(log(past)))))
 }
 
 # Joins
@@ -251,7 +279,7 @@ law_at <- function(family, x, cause = NA) {
   g <- family(log(ifelse(inside, x, 1)), cause)
   at_zero <- function(near = family(rep(-3000, length(x)), cause)$logh) {
     change <- family(rep(-6000, length(x)), cause)$logh - near
-    where(near == -Inf | abs(change) < 1e-8, near, change * Inf)
+    where(is.infinite(near) | abs(change) < 1e-8, near, change * Inf)
   }
   law(ifelse(x <= 0, -Inf, ifelse(x == Inf, Inf, g$logH)),
       ifelse(x < 0, -Inf, ifelse(x == Inf, NaN, where(x == 0, at_zero(), g$logh))))

@@ -77,7 +77,8 @@ scores_of <- function(likelihood, links, free, sizes, block) {
   terms <- likelihood$shifted(links, block, rbind(steps, -steps))
   up <- seq_along(moved)
   slopes <- t((terms[up, , drop = FALSE] - terms[-up, , drop = FALSE]) / (2e-5 * sizes[moved]))
-  block$weights * slopes[, match(slot, moved), drop = FALSE] * likelihood$multipliers(links, block)[, free, drop = FALSE]
+  x <- likelihood$multipliers(links, block)[, free, drop = FALSE]
+  block$weights * slopes[, match(slot, moved), drop = FALSE] * x
 }
 
 information_of <- function(likelihood, links, free, sizes) likelihood$total(function(block) {
@@ -99,7 +100,7 @@ information_of <- function(likelihood, links, free, sizes) likelihood$total(func
 })
 
 step_sizes <- function(likelihood, links, sizes, most_bend = Inf) {
-  # Shrink each slot's unit until a step of a tenth of it is safe, as a step of a threshold past the first failure is not.
+  # Shrink each slot's unit until a tenth of it is a safe step: one that takes no threshold past a failure.
   count <- length(sizes)
   for (attempt in 1:8) {
     steps <- diag(0.1 * sizes, count)
