@@ -19,12 +19,14 @@ from pylifedist.fitting.single import run
 from pylifedist.inference.nested import Rivals
 from pylifedist.inference.wald import normal_quantile
 from pylifedist.measures.parts import keeping
+from pylifedist.models import parts
 from pylifedist.models.compilation import compile_model
 from pylifedist.models.structure import flattened
 
 _TOLERANCE = 1e-3  # In the log-likelihood at an end.
 _PRESSURE = 0.1  # A slope against a bound, in working coordinates, beyond that of any ridge that is levelling off.
 _VAST = 1e8  # Beside such a link value, log times keep less than half their digits.
+_FEW_ROWS, _ITERATIVE = 300, (parts.GAMMA, parts.GENERALIZED_GAMMA, parts.BETA)
 _ROUNDS = 12  # How often a search may move an end outwards before the interval is called open.
 
 
@@ -66,7 +68,7 @@ def _order_of_parts(fit: Estimate, links: Floats) -> list[bool]:
 
 class _Point(NamedTuple):
     drop: float
-    """Below the fit's log-likelihood: inf where nothing is possible, and -inf where there are only spikes."""
+    """Below the fit's log-likelihood: inf where no sound point was found."""
     links: Floats
 
 
@@ -86,6 +88,11 @@ class Profile:
         self._points = {self.centre: _Point(0.0, best.links)}
         self._held = holding(model, name, self.centre).held if model.redundancy.groups else model.held
         self._has_one_ridge = has_one_ridge(fit)
+        layers = flattened(model.structure.layers)
+        self._is_threshold = any(layer.part is parts.THRESHOLD and name in layer.names for layer in layers)
+        # Otherwise a thorough search takes seconds, and waits for a sign that there are several ridges.
+        is_quick = len(fit.sample) <= _FEW_ROWS and not model.structure.has(*_ITERATIVE)
+        self._is_thorough = fit.search == "thorough" or (is_quick and not self._has_one_ridge and not model.terms)
 
     def __call__(self, link: float) -> float:
         return self._search(link, "global")
@@ -112,11 +119,15 @@ class Profile:
                 return outer
             tolerance = 1e-9 if self._has_one_ridge else 2e-6 if search == "local" else _TOLERANCE / 10
             outer = self._narrow(inner, outer, depth, search, tolerance)
-            further = self._challenge(outer, depth, attempt > 1 or self.fit.search == "thorough")
+            further = self._challenge(outer, depth, attempt > 1 or self._is_thorough)
             if further is None:
-                return outer if self._is_a_fall(outer, depth) else side * math.inf
+                if self._is_a_fall(outer, depth):
+                    return outer
+                break
             self._points = {at: p for at, p in self._points.items() if p.drop < depth or side * (at - inner) < 0}
             inner = further
+        if self._is_threshold and side > 0:  # The first failure bounds it.
+            return max(at for at, point in self._points.items() if point.drop < depth)
         return side * math.inf
 
     def ridge(self, depth: float) -> list[Floats]:
@@ -125,7 +136,7 @@ class Profile:
             inner, outer = self._bracket(self.centre, side, 0.99 * depth, "local")
             if math.isfinite(outer):
                 self._narrow(inner, outer, 0.99 * depth, "local", 0.005 * depth)
-        return [point.links for point in self._points.values() if -math.inf < point.drop < depth]
+        return [point.links for point in self._points.values() if point.drop < depth]
 
     def open_side(self, level: float) -> int:
         """A side on which the fit's own ridge does not fall enough within a few long steps; 0 if there is none."""
@@ -182,17 +193,14 @@ class Profile:
         if thoroughly:
             trials.append((outer, "thorough"))
         for link, search in trials:
-            drop = self._search(link, search)
-            if drop < depth - _TOLERANCE / 2 and (link == outer or drop > -math.inf):
+            if self._search(link, search) < depth - _TOLERANCE / 2:
                 return link
         return None
 
     def _is_a_fall(self, link: float, depth: float) -> bool:
         """False where a ridge only seems to end: it turns into spikes, or outruns the search's bounds or the floats."""
         drop, links = self._points[link]
-        if drop > depth + _TOLERANCE:
-            return drop == math.inf
-        if np.abs(links).max() > _VAST and self._has_levelled_off(link, depth):
+        if drop > depth + _TOLERANCE or (np.abs(links).max() > _VAST and self._has_levelled_off(link, depth)):
             return False
         fitter, slots = self._fitter(link), self.fit.family.structure.slots
         w = fitter.working(self.fit.model.engine_links(links))
@@ -259,4 +267,4 @@ class Profile:
         for optimum in point.optima if point.has_estimate else ():
             if _order_of_parts(fit, optimum.links) == _order_of_parts(fit, fit.optima[0].links):
                 return self._keep(link, optimum.loglik, optimum.links)
-        return self._keep(link, math.inf if point.status == "unbounded" else -math.inf, start)
+        return self._keep(link, -math.inf, start)

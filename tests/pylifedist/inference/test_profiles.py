@@ -64,6 +64,19 @@ def test_an_end_that_only_the_bounds_of_the_search_make_is_open():
     assert fit.confint(method="profile").loc["lam", "upper"] == np.inf
 
 
+def test_a_long_step_from_a_limit_does_not_end_among_slices_that_cannot_be_fitted():
+    for seed in range(8):
+        assert_ends_have_the_right_drop(quiet_fit("gompertz", ld.families.weibull(0.7, 0.5).rvs(15, seed)), "thorough")
+
+
+def test_a_threshold_ends_by_the_first_failure():
+    for seed in range(3):
+        fit = ld.fit("threshold(weibull)", 20 + ld.families.weibull(1.8, 10).rvs(25, seed))
+        assert (
+            fit.params["threshold"] < fit.confint(method="profile").loc["threshold", "upper"] <= fit.sample.time.min()
+        )
+
+
 def test_a_mixtures_parts_do_not_swap_names_in_a_profile():
     fit = ld.fit(
         "mixture(lognormal, lognormal)", ld.family("mixture(lognormal, lognormal)")(0, 0.2, 1, 0.15, 0.42).rvs(150, 0)
