@@ -9,6 +9,7 @@ from lifecore import Fitter
 from pylifedist.api.compare import choose
 from pylifedist.fitting.plan import prepare
 from pylifedist.fitting.single import fit_families, run
+from pylifedist.models.effects import Effect
 from tests.support import censored
 
 
@@ -35,6 +36,16 @@ def test_a_large_sample_gets_the_same_fit_on_any_number_of_threads(family, large
     assert one.loglik == pytest.approx(one.dist.loglik(large), abs=1e-6)
     for fit in others:
         np.testing.assert_array_equal(numbers([fit]), numbers([one]))
+
+
+def test_a_large_regression_is_at_its_maximum_on_any_number_of_threads(large):
+    design = np.random.default_rng(1).normal(size=(len(large.time), 2))
+    terms = (Effect("aft", "x", 0), Effect("shape", "y", 1))
+    planned, _ = prepare(ld.families.weibull, None, None, "mle", "global", terms)
+    one, three = (run(planned, large, design=design, threads=n) for n in (1, 3))
+    np.testing.assert_array_equal(numbers([three]), numbers([one]))
+    errors = np.sqrt(np.diag(one.optima[0].covariance))
+    assert np.abs(one.row_scores().sum(axis=0) * errors).max() < 1e-5
 
 
 def test_progress_counts_each_family_once_on_the_calling_thread():
