@@ -7,9 +7,19 @@ cpdef enum Op:
     SUSHILA, GWG, LINEAR_HAZARD, NORMAL, GAMMA, BETA
     POISSON, LOGARITHMIC, TRANSMUTED
     NEGATE, THRESHOLD, CURE, PROMOTION, SIGNED_GROWTH
+    PRENTICE, FORMULA, LOG_EXPREL  # The last occurs only inside a formula.
     # Two branches are written FORK, the first, BRANCH, the second, and one of the three joins.
     FORK, FORK_CAUSE, BRANCH, MIX, MIX_DENSITIES, COMPETE
     EXTREME_DENSITY, LOGISTIC_DENSITY, NORMAL_DENSITY, GAMMA_DENSITY, BETA_DENSITY, TILTED_DENSITY, POWER_DENSITY
+    PRENTICE_DENSITY
+
+# What an instruction of a formula does to a block.
+cpdef enum Step:
+    NUMBER, CONSTANT, INPUT, COPY
+    ADD, SUBTRACT, MULTIPLY, MULTIPLY_ADD, RECIPROCAL
+    EXP, EXPM1, LOG, LOG1P, SIN, COS, ATAN
+    STAGE  # Run a stage that has no constants, and read one of its y, f_z, g_z and g_zz.
+    READ  # Read another.
 
 # Functions of x. The kernel inverts CDF, SF and LOG_CUMHAZARD.
 cpdef enum Function:

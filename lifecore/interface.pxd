@@ -4,16 +4,32 @@ cdef enum:
     MAX_PARAMETERS = 680  # With a regression's coefficients.
     MAX_CONSTANTS = 128
     MAX_STAGES = 320
+    MAX_ARITY = 12  # The constants of a formula. Other stages have two at most.
     LANES = 8  # Row counts are padded to a multiple of this, so that loops have no scalar remainder.
 
 cdef enum RowKind:
     EXACT, RIGHT, LEFT, INTERVAL, ROW_KINDS
+
+# A lifecore.Step that writes register `target` from registers a, b and c. NUMBER and CONSTANT have an index in b.
+# STAGE and READ have an Op in b, and in c which of its results they read.
+cdef struct Instruction:
+    int step
+    bint varies  # It depends on z.
+    int target, a, b, c
+
+# The program of a FORMULA stage. It leaves the entries of a tape in its first registers.
+cdef struct Formula:
+    const Instruction* code[2]  # For y and g alone, and with their derivatives.
+    int length[2]
+    const double* numbers
+    int first_register  # Among those of all the chain's formulas.
 
 # One step z -> y of a chain. lifecore.Op names the operations.
 cdef struct Stage:
     int op
     int arity
     int constant  # Index of the first of its `arity` constants.
+    const Formula* formula
 
 cdef struct Chain:
     int length
@@ -24,6 +40,7 @@ cdef struct Program:
     int constants
     int coefficients, predictors  # Of a regression; see Effects.
     int causes  # How many branches a failure can be known to have come from.
+    int registers  # Of its formulas together.
     Chain tail  # log x -> log cumulative hazard
     Chain density  # log x -> the log density of log x
 

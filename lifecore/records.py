@@ -30,11 +30,20 @@ class Columns(NamedTuple):
     """A row of covariates for each, with any strides."""
 
 
+class FormulaSpec(NamedTuple):
+    """Two lists of the kernel's Instruction, for values alone and with derivatives, and the numbers that they load."""
+
+    values: Sequence[tuple[int, ...]]
+    derivatives: Sequence[tuple[int, ...]]
+    numbers: Sequence[float]
+
+
 class StageSpec(NamedTuple):
     """An Op, which takes the next `arity` constants."""
 
     op: int
     arity: int
+    formula: FormulaSpec | None = None
 
 
 class ConstantSpec(NamedTuple):

@@ -43,7 +43,7 @@ cdef void invert_branch(Evaluator* e, int branch, const double* u, double* z, in
         while depth or not (whole.stages[stop].op == Op.BRANCH or nesting(whole.stages[stop].op) < 0):
             depth += nesting(whole.stages[stop].op)
             stop += 1
-    part.constants, part.density.length = e.model.program.constants, 0
+    part.constants, part.registers, part.density.length = e.model.program.constants, e.model.program.registers, 0
     part.tail.length, part.tail.joined = stop - start, True
     memcpy(part.tail.stages, &whole.stages[start], (stop - start) * sizeof(Stage))
     e.kernel.invert(&part, e.constants, Function.LOG_CUMHAZARD + Function.ON_LOG_TIME, u, z, count, e.workspace)

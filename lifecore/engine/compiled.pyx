@@ -12,7 +12,10 @@ from lifecore.engine.model cimport (
 )
 from lifecore.engine.pool cimport Pool, drain, take
 from lifecore.engine.rows cimport Observations, Spread, Table, add_zeros, classify, reserve, some_rows, take_logs
-from lifecore.interface cimport MAX_CONSTANTS, MAX_PARAMETERS, MAX_STAGES, Chain, Predictor, Stage, Totals, Transform
+from lifecore.interface cimport (
+    MAX_ARITY, MAX_CONSTANTS, MAX_PARAMETERS, MAX_STAGES, Chain, Formula, Instruction, Predictor, Program, Stage,
+    Totals, Transform,
+)
 
 import numpy as np
 
@@ -26,12 +29,36 @@ def elementary(str name, source, target):
         active_kernel().log(readable(source, count), writable(target, count), count)
 
 
-cdef int read_chain(Chain* chain, object stages) except -1:
-    cdef int constant = 0
+cdef Formula* read_formula(Pool* pool, object spec, int* registers) except NULL:
+    """It takes the next registers, and adds them to the count."""
+    cdef Formula* formula = <Formula*>take(pool, sizeof(Formula))
+    cdef double* numbers = <double*>take(pool, len(spec.numbers) * sizeof(double))
+    cdef Instruction* code
+    cdef int j, k
+    for k, number in enumerate(spec.numbers):
+        numbers[k] = number
+    formula.numbers, formula.first_register = numbers, registers[0]
+    for j, listing in enumerate([spec.values, spec.derivatives]):
+        code = <Instruction*>take(pool, len(listing) * sizeof(Instruction))
+        for k, (step, varies, target, a, b, c) in enumerate(listing):
+            code[k] = Instruction(step, varies, target, a, b, c)
+            registers[0] = max(registers[0], formula.first_register + code[k].target + 1)
+        formula.code[j], formula.length[j] = code, len(listing)
+    return formula
+
+
+cdef int read_chain(Program* program, Chain* chain, Pool* pool, object stages) except -1:
+    """Returns the number of its constants."""
+    cdef int constant = 0, registers = 0
     chain.length, chain.joined = len(stages), any([stage.op == Op.BRANCH for stage in stages])
     for k, stage in enumerate(stages):
-        chain.stages[k] = Stage(stage.op, stage.arity, constant)
+        chain.stages[k] = Stage(stage.op, stage.arity, constant, NULL)
+        if stage.arity > MAX_ARITY:
+            raise ValueError("a stage has too many constants for the compiled engine")
+        if stage.op == Op.FORMULA:
+            chain.stages[k].formula = read_formula(pool, stage.formula, &registers)
         constant += stage.arity
+    program.registers = max(program.registers, registers)
     return constant
 
 
@@ -102,7 +129,8 @@ cdef class CompiledModel:
             raise ValueError("the chain has too many branches for the compiled engine")
         if len(terms) > MAX_TERMS or not all(0 <= i < len(parameters) for _, i, _ in terms):
             raise ValueError("the constants refer to too many parameters, or to unknown ones")
-        if not read_chain(&model.program.tail, tail) == read_chain(&model.program.density, density) == len(constants):
+        used = read_chain(&model.program, &model.program.tail, &self.pool, tail)
+        if not used == read_chain(&model.program, &model.program.density, &self.pool, density) == len(constants):
             raise ValueError("the two chains must use every constant once")
         model.program.constants, model.size, model.term_count = len(constants), len(parameters), len(terms)
         for k, form in enumerate(constants):

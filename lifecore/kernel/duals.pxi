@@ -15,11 +15,6 @@ cdef struct Arena:
     Py_ssize_t n
 
 
-cdef inline int triangle(int j, int k) noexcept nogil:
-    """Where entry (j, k) lies, for j <= k."""
-    return k * (k + 1) // 2 + j
-
-
 cdef inline double* new_lane(Arena* arena) noexcept nogil:
     arena.free += 1
     return <double*>(arena.free - 1)

@@ -64,6 +64,21 @@ cdef void finish(int function, Input z, Input u, Input g, Output out, Py_ssize_t
         exp_all(out, out, n)
 
 
+cdef int length_to_logit(const Chain* chain) noexcept nogil:
+    """If the chain ends by turning t into u, how many stages come before that; otherwise 0."""
+    cdef int last = chain.length - 1 - (chain.stages[chain.length - 1].op == Op.RELEASE)
+    return last if chain.stages[last].op == Op.T_TO_U else 0
+
+
+cdef void probability(double sign, Input logit, Output out, Py_ssize_t n) noexcept nogil:
+    """F from t with sign 1, and S with sign -1. What a HOLD set aside is beyond the range of both."""
+    cdef double small
+    cdef Py_ssize_t i
+    for i in range(n):
+        small = vexp(-fabs(logit[i]))
+        out[i] = select(sign * logit[i] > 0.0, 1.0, small) / (1.0 + small)
+
+
 cdef void evaluate(
     const Program* program, const double* constants, int function, const double* source, double* target,
     Py_ssize_t count, void* memory
@@ -78,13 +93,18 @@ cdef void evaluate(
     cdef Py_ssize_t start = 0, n, padded
     function &= ~Function.ON_LOG_TIME
     chain = &program.density if is_density(function) else &program.tail
+    cdef int logit_at = length_to_logit(chain) if function in (Function.CDF, Function.SF) else 0
     while start < count:
         n = min(<Py_ssize_t>BLOCK, count - start)
         padded = load_block(source + start, z, n)
         if not on_log_time:
             log_all(z, z, padded)
-        u = forward(chain, constants, z, space.tapes[0], &space, padded, False)
-        finish(function, z, u, space.g, out, padded)
+        if logit_at:
+            u = forward_through(chain, logit_at, constants, z, space.tapes[0], &space, padded, False)
+            probability(1.0 if function == Function.CDF else -1.0, u, out, padded)
+        else:
+            u = forward(chain, constants, z, space.tapes[0], &space, padded, False)
+            finish(function, z, u, space.g, out, padded)
         memcpy(target + start, out, n * sizeof(double))
         start += n
 
@@ -98,52 +118,77 @@ cdef inline double expand(double y) noexcept nogil:
     return copysign(expm1_bounded(at_most(fabs(y), 700.0)), y)
 
 
+# The state of the search for each row's preimage.
+cdef struct Roots:
+    double goal[PITCH]
+    double compressed[PITCH]  # The goal.
+    double low[PITCH]
+    double high[PITCH]
+    double last[PITCH]  # The size of the error before the last Newton step.
+    double active[PITCH]
+    double stuck[PITCH]  # Newton's step was refused.
+
+
+cdef void step_roots(Roots* r, Input reached, Input log_slope, Output z, Py_ssize_t n) noexcept nogil:
+    """Take Newton's step, unless it leaves the bracket or the last one failed to halve the error."""
+    cdef double errors[BLOCK]
+    cdef double error, step, trial, y
+    cdef bint usable, settled
+    cdef Py_ssize_t i
+    for i in range(n):
+        errors[i] = compress(select(reached[i] == reached[i], reached[i], copysign(INFINITY, z[i]))) - r.compressed[i]
+    for i in range(n):
+        y, error = select(reached[i] == reached[i], reached[i], copysign(INFINITY, z[i])), fabs(errors[i])
+        r.low[i] = select(y < r.goal[i], z[i], r.low[i])
+        r.high[i] = select(y > r.goal[i], z[i], r.high[i])
+        # Far above the goal, a step on the compressed scale undoes exponential growth at once.
+        step = select((errors[i] > 0.5) & (y > 0.0), error * (1.0 + y), y - r.goal[i]) * vexp(-log_slope[i])
+        trial = z[i] - step
+        usable = (trial >= r.low[i]) & (trial <= r.high[i]) & ((error < 0.5 * r.last[i]) | (error < 1e-6))
+        # Newton's error squares, so the step from 1e-9 is the last one needed. On a plateau the step is still long
+        # then, and it goes on until only rounding is left.
+        settled = usable & (error < 1e-9) & ((fabs(step) < 1e-7 * (1.0 + fabs(z[i]))) | (error > 0.9 * r.last[i]))
+        z[i] = select(usable & (r.active[i] > 0.0), trial, z[i])
+        r.last[i] = select(usable, error, INFINITY)
+        r.stuck[i] = select(usable, 0.0, r.active[i])
+        r.active[i] = select(settled | (r.high[i] - r.low[i] <= 4e-16 * fabs(z[i])), 0.0, r.active[i])
+
+
+cdef void bisect_roots(const Roots* r, Output z, Py_ssize_t n) noexcept nogil:
+    """On the compressed scale; a bracket that is still open doubles."""
+    cdef double low, high, middle
+    cdef Py_ssize_t i
+    for i in range(n):
+        low, high = compress(r.low[i]), compress(r.high[i])
+        middle = select(r.low[i] > -1e300, low, high - 2.0 - fabs(high))
+        middle += select(r.high[i] < 1e300, high, low + 2.0 + fabs(low))
+        z[i] = select(r.stuck[i] > 0.0, expand(0.5 * middle), z[i])
+
+
 cdef void solve_stages(
     const Stage* stages, int length, const double* constants, Output z, Workspace* space, Py_ssize_t n
 ) noexcept nogil:
-    """Replace each z by its preimage under one increasing stage, or under those from a fork to its join.
-
-    Newton's method, with bisection whenever a step leaves the bracket or fails to halve the error.
-    """
+    """Replace each z by its preimage under one increasing stage, or under those from a fork to its join."""
     cdef const double* reached = space.tapes[0].y
-    cdef double* goal = space.spare[1].at
-    cdef double* low = space.spare[2].at
-    cdef double* high = space.spare[3].at
-    cdef double* last = space.spare[4].at
-    cdef double* active = space.spare[5].at
-    cdef double error, step, trial, middle, y
-    cdef bint usable
+    cdef Roots r
     cdef Py_ssize_t i
     cdef int _
     for i in range(n):
-        goal[i] = z[i]
-        z[i] = compress(z[i])
-        low[i], high[i], last[i], active[i] = -1e300, 1e300, INFINITY, 1.0
+        r.goal[i] = z[i]
+        z[i] = r.compressed[i] = compress(z[i])
+        r.low[i], r.high[i], r.last[i], r.active[i] = -1e300, 1e300, INFINITY, 1.0
+    if stages.op == Op.GAMMA:
+        guess_gamma(constants[stages.constant], r.goal, z, n)
     for _ in range(200):
         if length > 1:
             reached = forward_joined(stages, length, constants, z, space, n)
         else:
             fill(space.g, 0.0, n)
-            apply_stage(stages.op, constants + stages.constant, z, space.tapes[0], space, n, False)
-        for i in range(n):
-            y = select(reached[i] == reached[i], reached[i], copysign(INFINITY, z[i]))
-            low[i] = select(y < goal[i], z[i], low[i])
-            high[i] = select(y > goal[i], z[i], high[i])
-            error = compress(y) - compress(goal[i])
-            # Far above the goal, a step on the compressed scale undoes exponential growth at once.
-            step = select(error > 0.5, select(y > 0.0, error * (1.0 + y), y - goal[i]), y - goal[i]) * vexp(-space.g[i])
-            trial = z[i] - step
-            middle = expand(0.5 * (
-                select(low[i] > -1e300, compress(low[i]), compress(high[i]) - 2.0 - fabs(compress(high[i])))
-                + select(high[i] < 1e300, compress(high[i]), compress(low[i]) + 2.0 + fabs(compress(low[i])))
-            ))
-            usable = (trial >= low[i]) & (trial <= high[i]) & ((fabs(error) < 0.5 * last[i]) | (fabs(error) < 1e-6))
-            z[i] = select(active[i] > 0.0, select(usable, trial, middle), z[i])
-            last[i] = select(usable, fabs(error), INFINITY)
-            # Newton's error squares, so the step from 1e-9 is the last one needed.
-            active[i] = select(usable & (fabs(error) < 1e-9), 0.0, active[i])
-            active[i] = select(high[i] - low[i] <= 4e-16 * fabs(z[i]), 0.0, active[i])
-        if add_up(active, n) == 0.0:
+            apply_stage(stages, constants + stages.constant, z, space.tapes[0], space, n, False)
+        step_roots(&r, reached, space.g, z, n)
+        if add_up(r.stuck, n) > 0.0:
+            bisect_roots(&r, z, n)
+        if add_up(r.active, n) == 0.0:
             break
 
 
@@ -190,6 +235,7 @@ cdef void invert(
     cdef Py_ssize_t start = 0, n, padded, i
     cdef double limit = final_u(program, constants, &space)
     cdef double endless[BLOCK]
+    cdef Stage reverse = Stage(0, 0, 0, NULL)
     cdef int k, op, first
     function &= ~Function.ON_LOG_TIME
     while start < count:
@@ -218,7 +264,8 @@ cdef void invert(
             elif op == Op.NORMAL:
                 invert_normal(z, space.tapes[0], padded)
             elif opposite(op) >= 0:
-                apply_stage(opposite(op), c, z, space.tapes[0], &space, padded, False)
+                reverse.op = opposite(op)
+                apply_stage(&reverse, c, z, space.tapes[0], &space, padded, False)
                 memcpy(z, space.tapes[0].y, padded * sizeof(double))
             else:
                 solve_stages(program.tail.stages + first, k + 1 - first, constants, z, &space, padded)

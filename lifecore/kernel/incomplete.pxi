@@ -159,3 +159,16 @@ cdef void incomplete(int shapes, const double* c, Input z, Tape* t, Output g, Py
     if dot(direction, direction, n) < n:
         integrate_tails(a, b, z, density, t.g_z, &tail, direction, n, derive)
     tail_to_logit(shapes, density, &tail, direction, t, g, n, derive)
+
+
+cdef void guess_gamma(double log_shape, Input logit, Output z, Py_ssize_t n) noexcept nogil:
+    """Near the z with these logits: the greater of Wilson and Hilferty's, and where the series' first term gives F."""
+    cdef double k = vexp(log_shape), spread = 1.0 / (3.0 * sqrt(k)), offset = log_shape - stirling(k).value, t, root
+    cdef Py_ssize_t i
+    if k < LEAST_EXPANDED_SHAPE:
+        return
+    for i in range(n):
+        t = at_least(at_most(logit[i], 1e300), -1e300)
+        root = 3.0 * vlog(at_least(1.0 + spread * (guess_normal(t) - spread), 0.0))
+        root = at_most(root, log_bounded(1.0 + (fabs(t) + 3.0) / k + sqrt(2.0 * fabs(t) / k)))  # Far out, x grows as t.
+        z[i] = at_least(root, (offset - softplus(-t)) / k - 1.0)

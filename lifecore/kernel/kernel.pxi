@@ -1,13 +1,13 @@
 # The whole kernel. Each _kernel_*.pyx includes it and is compiled for one instruction set.
 
 from cpython.pycapsule cimport PyCapsule_New
-from libc.math cimport INFINITY, M_LN2, M_PI, NAN, cbrt, copysign, cos, exp, expm1, fabs, log, log1p, sqrt
+from libc.math cimport INFINITY, M_LN2, M_PI, NAN, atan, cbrt, copysign, cos, exp, expm1, fabs, log, log1p, sin, sqrt
 from libc.string cimport memcpy, memset
 
-from lifecore.codes cimport Function, Op
+from lifecore.codes cimport Function, Op, Step
 from lifecore.interface cimport (
-    EXACT, INTERVAL, LANES, LEFT, MAX_CONSTANTS, RIGHT, ROW_KINDS, Chain, Covariate, Effects, Kernel, Predictor,
-    Program, Rows, Segment, Stage, Totals,
+    EXACT, INTERVAL, LANES, LEFT, MAX_ARITY, MAX_CONSTANTS, RIGHT, ROW_KINDS, Chain, Covariate, Effects, Instruction,
+    Kernel, Predictor, Program, Rows, Segment, Stage, Totals,
 )
 
 include "tape.pxi"
@@ -22,6 +22,8 @@ include "normal.pxi"
 include "quadrature.pxi"
 include "expansions.pxi"
 include "incomplete.pxi"
+include "prentice.pxi"
+include "formula.pxi"
 include "passes.pxi"
 include "duals.pxi"
 include "joins.pxi"

@@ -121,7 +121,7 @@ cdef void add_intervals(
     fill(space.second, 0.0, n)
     backward(chain, program.constants, space.tapes[1], space.zeros, space, totals, n)
     for j in range(2):
-        trace_tangents(chain, space.tapes[j], space.tangents[j], spare, n)
+        trace_tangents(chain, space.tapes[j], space, space.tangents[j], spare, n)
     for j in range(program.constants):
         near, far = space.tangents[0][j].at, space.tangents[1][j].at
         for i in range(n):

@@ -10,6 +10,8 @@ cdef double[28] HAZARD_EXCESS = [
     8.114491573713766e-06, -1.1708386948108753e-06, -1.6907513438144842e-06, 5.856091601311411e-07,
     2.5575598560518874e-07, -1.4360935380845031e-07, -2.0720960346813525e-08, 1.6032788795386732e-08,
 ]
+# logit Phi(z) / z in powers of z^2: its Taylor series.
+cdef double[4] LOGIT_SERIES = [1.5957691216057308, 0.07267120471499672, -7.396147437696369e-05, -0.00010432000367952683]
 # z / (t w) in powers of w = sqrt(2 / (2 + |t|)), where t = logit Phi(z): least squares, good to 4e-5.
 cdef double[12] QUANTILE_GUESS = [
     1.000030254, -0.01129499827, -0.4488372378, -0.5954060942, 24.63150448, -168.4376416,
@@ -52,6 +54,18 @@ cdef void normal(Input z, Tape* t, Output g, Py_ssize_t n, bint derive) noexcept
             t.g_zz[i] = hazard * excess - 1.0 + ratio * (size + ratio)
 
 
+cdef void refine_centre(Input z, Output y, Py_ssize_t n) noexcept nogil:
+    """`normal` gives y to absolute accuracy. Near zero, this gives it to relative accuracy."""
+    cdef Py_ssize_t i
+    for i in range(n):
+        y[i] = select(fabs(z[i]) < 0.03, z[i] * polynomial(LOGIT_SERIES, 4, z[i] * z[i]), y[i])
+
+
+cdef inline double guess_normal(double logit) noexcept nogil:
+    cdef double w = sqrt(2.0 / (2.0 + fabs(logit)))
+    return logit * w * polynomial(QUANTILE_GUESS, 12, w)
+
+
 cdef void invert_normal(Output y, Tape* t, Py_ssize_t n) noexcept nogil:
     """Replace each logit by its z: a guess, and one step whose error is the fourth power of the guess's."""
     cdef double z[BLOCK]
@@ -60,8 +74,7 @@ cdef void invert_normal(Output y, Tape* t, Py_ssize_t n) noexcept nogil:
     cdef Py_ssize_t i
     for i in range(n):
         y[i] = at_least(at_most(y[i], 1e300), -1e300)
-        w = sqrt(2.0 / (2.0 + fabs(y[i])))
-        z[i], ignored[i] = y[i] * w * polynomial(QUANTILE_GUESS, 12, w), 0.0
+        z[i], ignored[i] = guess_normal(y[i]), 0.0
     normal(z, t, ignored, n, True)
     for i in range(n):
         step = (y[i] - t.y[i]) / t.f_z[i]

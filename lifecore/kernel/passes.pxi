@@ -1,12 +1,10 @@
 # A block's way through a chain: forward for values, backward for derivatives.
 
-cdef struct Lane:
-    double at[PITCH]
-
 # Views into one allocation. An interval has two ends, hence two of some things.
 cdef struct Workspace:
     Tape* tapes[2]
     Lane* tangents[2]  # du/dc for each constant
+    Lane* registers[2]  # Of the formulas.
     Lane* cross  # d2L / (dz dc) for each constant behind the current stage
     double* g  # The log density so far.
     double* first  # dL/dz
@@ -16,13 +14,14 @@ cdef struct Workspace:
     double* ones
     Lane* spare
     Lane* arena  # For rowwise.pxi.
+    const double** by_row  # Each constant of the present formula, row by row; or NULL.
 
 cdef enum:
     SPARE_LANES = 8
 
 
 cdef size_t workspace_size(const Program* program) noexcept nogil:
-    cdef size_t lanes = 3 * program.constants + 6 + SPARE_LANES + arena_size(program)
+    cdef size_t lanes = 3 * program.constants + 2 * program.registers + 6 + SPARE_LANES + arena_size(program)
     return 64 + 2 * max(program.tail.length, program.density.length) * sizeof(Tape) + lanes * sizeof(Lane)
 
 
@@ -46,13 +45,26 @@ cdef void lay_out(const Program* program, void* memory, Workspace* space) noexce
     space.tangents[1] = space.tangents[0] + constants
     space.tapes[0] = <Tape*>(space.tangents[1] + constants)
     space.tapes[1] = space.tapes[0] + stages
-    space.arena = <Lane*>(space.tapes[1] + stages)
+    space.registers[0] = <Lane*>(space.tapes[1] + stages)
+    space.registers[1] = space.registers[0] + program.registers
+    space.arena, space.by_row = space.registers[1] + program.registers, NULL
+
+
+cdef inline Lane* registers_of(const Stage* stage, const Tape* t, const Workspace* space) noexcept nogil:
+    return <Lane*>space.registers[t >= space.tapes[1]] + stage.formula.first_register
+
+
+cdef inline Partials partials_of(const Stage* stage, const Tape* t, const Workspace* space) noexcept nogil:
+    if stage.op == Op.FORMULA:
+        return formula_partials(registers_of(stage, t, space), stage.arity)
+    return Partials(<Lane*>t.f_c, <Lane*>t.g_c, <Lane*>t.g_zc, <Lane*>t.f_cc, <Lane*>t.g_cc)
 
 
 cdef void apply_stage(
-    int op, const double* c, const double* z, Tape* t, Workspace* space, Py_ssize_t n, bint derive
+    const Stage* stage, const double* c, const double* z, Tape* t, Workspace* space, Py_ssize_t n, bint derive
 ) noexcept nogil:
     cdef double* g = space.g
+    cdef int op = stage.op
     n &= ~(<Py_ssize_t>LANES - 1)  # Tells the compiler that no loop has a remainder.
     if op == Op.SHIFT:
         affine(1.0, c[0], z, t.y, n)
@@ -94,6 +106,12 @@ cdef void apply_stage(
         promotion(c[0], z, t, g, n)
     elif op == Op.SIGNED_GROWTH:
         signed_growth(c[0], z, t, g, n)
+    elif op == Op.PRENTICE:
+        prentice(c[0], z, t, g, n, derive)
+    elif op == Op.FORMULA:
+        formula(stage, c, space.by_row, z, registers_of(stage, t, space), t, g, n, derive)
+    elif op == Op.PRENTICE_DENSITY:
+        prentice_density(c[0], z, t, g, n)
     elif op == Op.EXTREME_DENSITY:
         extreme_density(z, t, g, n)
     elif op == Op.LOGISTIC_DENSITY:
@@ -110,19 +128,26 @@ cdef void apply_stage(
         power_density(c[0], z, t, g, n, derive)
 
 
-cdef const double* forward(
+cdef const double* forward_through(
+    const Chain* chain, int length, const double* constants, const double* z, Tape* tapes, Workspace* space,
+    Py_ssize_t n, bint derive
+) noexcept nogil:
+    """Return the last y of the chain's first stages, and leave the sum of their g in space.g."""
+    cdef int k
+    if chain.joined:
+        return forward_joined(chain.stages, length, constants, z, space, n)
+    fill(space.g, 0.0, n)
+    for k in range(length):
+        apply_stage(&chain.stages[k], constants + chain.stages[k].constant, z, &tapes[k], space, n, derive)
+        z = tapes[k].y
+    return z
+
+
+cdef inline const double* forward(
     const Chain* chain, const double* constants, const double* z, Tape* tapes, Workspace* space, Py_ssize_t n,
     bint derive
 ) noexcept nogil:
-    """Return the chain's last y, and leave the sum of its g in space.g."""
-    cdef int k
-    if chain.joined:
-        return forward_joined(chain.stages, chain.length, constants, z, space, n)
-    fill(space.g, 0.0, n)
-    for k in range(chain.length):
-        apply_stage(chain.stages[k].op, constants + chain.stages[k].constant, z, &tapes[k], space, n, derive)
-        z = tapes[k].y
-    return z
+    return forward_through(chain, chain.length, constants, z, tapes, space, n, derive)
 
 
 cdef inline void multiply(Output target, Input a, Input b, Py_ssize_t n) noexcept nogil:
@@ -154,12 +179,13 @@ cdef inline void step_back(const Tape* t, Input weight, Output first, Output sec
 
 
 cdef inline void cross_term(
-    const Tape* t, int j, Input weight, Input first, Input second, Output cross, Py_ssize_t n
+    const Tape* t, const Partials* own, int j, Input weight, Input first, Input second, Output cross, Py_ssize_t n
 ) noexcept nogil:
     """d2L / (dz dc) at the input of the stage that owns c."""
+    cdef Input f_c = own.f_c[j].at, g_c = own.g_c[j].at, g_zc = own.g_zc[j].at
     cdef Py_ssize_t i
     for i in range(n):
-        cross[i] = t.f_z[i] * (second[i] * t.f_c[j][i] + first[i] * t.g_c[j][i]) + weight[i] * t.g_zc[j][i]
+        cross[i] = t.f_z[i] * (second[i] * f_c[i] + first[i] * g_c[i]) + weight[i] * g_zc[i]
 
 
 cdef inline void scale_cross_term(const Tape* t, Input first, Input second, Output cross, Py_ssize_t n) noexcept nogil:
@@ -186,6 +212,7 @@ cdef double backward(
     cdef double* row
     cdef double owed = 1.0  # A leading stretch multiplies the last sums, which is cheaper than their terms.
     cdef const Tape* t
+    cdef Partials own
     cdef int behind = constants, k, op, c, i, j
     n &= ~(<Py_ssize_t>LANES - 1)
     for k in range(chain.length - 1, -1, -1):
@@ -221,16 +248,18 @@ cdef double backward(
             multiply(first, weight, t.g_z, n)
             multiply(second, weight, t.g_zz, n)
         else:
+            own = partials_of(&chain.stages[k], t, space)
             for i in range(chain.stages[k].arity):
-                totals.gradient[c + i] += dot(first, t.f_c[i], n) + dot(weight, t.g_c[i], n)
-                multiply(spare, second, t.f_c[i], n)
+                totals.gradient[c + i] += dot(first, own.f_c[i].at, n) + dot(weight, own.g_c[i].at, n)
+                multiply(spare, second, own.f_c[i].at, n)
                 for j in range(i, chain.stages[k].arity):
                     row[i * constants + c + j] += (
-                        dot(spare, t.f_c[j], n) + dot(first, t.f_cc[i + j], n) + dot(weight, t.g_cc[i + j], n)
+                        dot(spare, own.f_c[j].at, n) + dot(first, own.f_cc[triangle(i, j)].at, n)
+                        + dot(weight, own.g_cc[triangle(i, j)].at, n)
                     )
                 for j in range(behind, constants):
-                    row[i * constants + j] += dot(space.cross[j].at, t.f_c[i], n)
-                cross_term(t, i, weight, first, second, space.cross[c + i].at, n)
+                    row[i * constants + j] += dot(space.cross[j].at, own.f_c[i].at, n)
+                cross_term(t, &own, i, weight, first, second, space.cross[c + i].at, n)
             for j in range(behind, constants):
                 rescale(space.cross[j].at, t.f_z, n)
             step_back(t, weight, first, second, n)
@@ -239,7 +268,7 @@ cdef double backward(
 
 
 cdef void trace_tangents(
-    const Chain* chain, const Tape* tapes, Lane* tangents, double* reach, Py_ssize_t n
+    const Chain* chain, const Tape* tapes, const Workspace* space, Lane* tangents, double* reach, Py_ssize_t n
 ) noexcept nogil:
     """du/dc for every constant of a tail chain."""
     cdef const Tape* t
@@ -254,5 +283,5 @@ cdef void trace_tangents(
             stretch(reach, t.f_z[0], n)
         elif op != Op.HOLD and op != Op.RELEASE:
             for i in range(chain.stages[k].arity):
-                multiply(tangents[c + i].at, reach, t.f_c[i], n)
+                multiply(tangents[c + i].at, reach, partials_of(&chain.stages[k], t, space).f_c[i].at, n)
             rescale(reach, t.f_z, n)

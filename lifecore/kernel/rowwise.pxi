@@ -31,6 +31,14 @@ cdef inline bint varies(const Walk* walk, int c) noexcept nogil:
     return walk.by_row != NULL and walk.by_row[c].value != NULL
 
 
+cdef inline bint any_varies(const Walk* walk, const Stage* stage) noexcept nogil:
+    cdef int j
+    for j in range(stage.arity):
+        if varies(walk, stage.constant + j):
+            return True
+    return False
+
+
 cdef Dual constant_of(Walk* walk, int c) noexcept nogil:
     cdef Dual result
     if varies(walk, c):
@@ -56,7 +64,7 @@ cdef void apply_in_runs(Walk* walk, const Stage* stage, const Dual* c, const dou
             stop += 1
         padded = load_block(z + start, block, stop - start)
         fill(space.g, 0.0, padded)
-        apply_stage(stage.op, values, block, space.tapes[1], space, padded, walk.derive)
+        apply_stage(stage, values, block, space.tapes[1], space, padded, walk.derive)
         for i in range(start, stop):
             g[i] = space.g[i - start]
             for k in range(<int>(sizeof(Tape) // sizeof(Lane))):
@@ -69,13 +77,13 @@ cdef void add_constants(
     Py_ssize_t n
 ) noexcept nogil:
     """What the chain rule has from a stage's own constants."""
-    cdef int j
+    cdef int j, k
     for j in range(arity):
         add_slope(out, &c[j], f_c[j].at, n)
         add_twist(out, z, &c[j], f_zc[j].at, n)
-        add_bend(out, &c[j], f_cc[2 * j].at, n)
-    if arity == 2:
-        add_twist(out, &c[0], &c[1], f_cc[1].at, n)
+        add_bend(out, &c[j], f_cc[triangle(j, j)].at, n)
+        for k in range(j):
+            add_twist(out, &c[k], &c[j], f_cc[triangle(k, j)].at, n)
 
 
 cdef Carried through_scale(Arena* arena, Carried now, Dual c) noexcept nogil:
@@ -94,25 +102,31 @@ cdef Carried through_stage(Walk* walk, const Stage* stage, Carried now) noexcept
     cdef Arena* arena = &walk.arena
     cdef Workspace* space = walk.space
     cdef Tape* t = space.tapes[0]
-    cdef Dual c[2]
+    cdef Dual c[MAX_ARITY]
+    cdef const double* by_row[MAX_ARITY]
+    cdef Partials own = partials_of(stage, t, space)
     cdef Dual reach = now.y
     cdef Carried after = now
-    cdef Lane mixed[3]
+    cdef Lane mixed[MAX_ARITY]
+    cdef double bend[BLOCK]
     cdef double* slope = space.g
     cdef Py_ssize_t n = arena.n, i
     cdef int j
     for j in range(stage.arity):
         c[j] = constant_of(walk, stage.constant + j)
+        by_row[j] = c[j].value
     if stage.op == Op.SHIFT:
         return Carried(dual_sum(arena, now.y, c[0], 1.0), now.g)
     if stage.op == Op.SCALE:
         return through_scale(arena, now, c[0])
-    if stage.arity and (varies(walk, stage.constant) or varies(walk, stage.constant + stage.arity - 1)):
+    if stage.op != Op.FORMULA and any_varies(walk, stage):
         slope = new_lane(arena)
         apply_in_runs(walk, stage, c, now.y.value, slope)
     else:
         fill(slope, 0.0, n)
-        apply_stage(stage.op, walk.constants + stage.constant, now.y.value, t, space, n, walk.derive)
+        space.by_row = <const double**>by_row if any_varies(walk, stage) else NULL
+        apply_stage(stage, walk.constants + stage.constant, now.y.value, t, space, n, walk.derive)
+        space.by_row = NULL
     if stage.op == Op.HOLD or stage.op == Op.RELEASE:
         after.y.value = <double*>memcpy(new_lane(arena), t.y, n * sizeof(double))
         return after
@@ -124,18 +138,18 @@ cdef Carried through_stage(Walk* walk, const Stage* stage, Carried now) noexcept
     add_multiple(&after.g, &now.g, 1.0, n)
     add_slope(&after.g, &now.y, t.g_z, n)
     add_bend(&after.g, &now.y, t.g_zz, n)
-    add_constants(&after.g, &now.y, c, stage.arity, <Lane*>t.g_c, <Lane*>t.g_zc, <Lane*>t.g_cc, n)
+    add_constants(&after.g, &now.y, c, stage.arity, own.g_c, own.g_zc, own.g_cc, n)
     if stage.op >= Op.EXTREME_DENSITY:
         return after
     after.y = new_dual(arena, &reach, &reach)
     memcpy(after.y.value, t.y, n * sizeof(double))
     if walk.derive:
-        multiply(mixed[2].at, t.f_z, t.g_z, n)
+        multiply(bend, t.f_z, t.g_z, n)
         for j in range(stage.arity):
-            multiply(mixed[j].at, t.f_z, t.g_c[j], n)
+            multiply(mixed[j].at, t.f_z, own.g_c[j].at, n)
         add_slope(&after.y, &now.y, t.f_z, n)
-        add_bend(&after.y, &now.y, mixed[2].at, n)
-        add_constants(&after.y, &now.y, c, stage.arity, <Lane*>t.f_c, mixed, <Lane*>t.f_cc, n)
+        add_bend(&after.y, &now.y, bend, n)
+        add_constants(&after.y, &now.y, c, stage.arity, own.f_c, mixed, own.f_cc, n)
     return after
 
 

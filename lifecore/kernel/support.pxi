@@ -105,6 +105,6 @@ cdef void signed_growth(double b, Input z, Tape* t, Output g, Py_ssize_t n) noex
 cdef inline bint may_never_fail(const Chain* chain) noexcept nogil:
     cdef int k
     for k in range(chain.length):
-        if chain.stages[k].op in (Op.CURE, Op.PROMOTION, Op.SIGNED_GROWTH):
+        if chain.stages[k].op in (Op.CURE, Op.PROMOTION, Op.SIGNED_GROWTH, Op.FORMULA):
             return True
     return False

@@ -47,6 +47,22 @@ cdef struct Tape:
     double g_zc[2][PITCH]
     double g_cc[3][PITCH]
 
+cdef struct Lane:
+    double at[PITCH]
+
+# Where a stage left its derivatives in its constants: on its tape, or in a formula's registers. The _cc are triangles.
+cdef struct Partials:
+    const Lane* f_c
+    const Lane* g_c
+    const Lane* g_zc
+    const Lane* f_cc
+    const Lane* g_cc
+
+
+cdef inline int triangle(int j, int k) noexcept nogil:
+    """Where entry (j, k) lies, for j <= k."""
+    return k * (k + 1) // 2 + j
+
 
 cdef inline void fill(Output target, double value, Py_ssize_t n) noexcept nogil:
     cdef Py_ssize_t i
