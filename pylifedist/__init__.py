@@ -23,6 +23,7 @@ _HOMES = {
     "Selection": "api.select",
     "catalogue": "named.expression",
     "compare": "api.compare",
+    "define": "named.definition",
     "empirical_ttt": "inference.ttt",
     "family": "named.expression",
     "fit": "api.fit",
@@ -64,6 +65,7 @@ if TYPE_CHECKING:
     from pylifedist.fitting.verdict import FitWarning as FitWarning
     from pylifedist.inference.likelihood_ratio import lr_test as lr_test
     from pylifedist.inference.ttt import empirical_ttt as empirical_ttt
+    from pylifedist.named.definition import define as define
     from pylifedist.named.expression import catalogue as catalogue
     from pylifedist.named.expression import family as family
     from pylifedist.output.report import write_report as write_report

@@ -38,12 +38,14 @@ class Nesting:
 class Family:
     """A parametric family of lifetime distributions; call it with parameters to get one of them.
 
-    Take families from `pylifedist.families`, `pylifedist.generators` or `pylifedist.family`.
+    Take families from `pylifedist.families`, `pylifedist.generators`, `pylifedist.family` or `pylifedist.define`.
 
     Attributes
     ----------
     name : str
         What `pylifedist.family` reads back.
+    text : str
+        The same, with the formula of any family from `pylifedist.define`, so that any process can read it.
     title : str
 
     Examples
@@ -62,6 +64,12 @@ class Family:
     """How many spread starts the search needs, if not the usual number for its size."""
     scouts: tuple[tuple[tuple[str, float], ...], ...] = ()
     """Sets of link values at which to search it first, for optima that spread starts seldom reach."""
+    spelled_out: str = ""
+    """Its text, if that is not its name."""
+
+    @property
+    def text(self) -> str:
+        return self.spelled_out or self.name
 
     @property
     def parameters(self) -> tuple[str, ...]:
@@ -123,7 +131,7 @@ class Family:
         return make_class(self.name, self.structure, self)
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Family) and other.name == self.name
+        return isinstance(other, Family) and other.text == self.text
 
     def __hash__(self) -> int:
         return hash(self.name)

@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 from lifecore import Op
+from pylifedist.models.formulas.program import Program
 from pylifedist.models.monomial import Monomial
 
 Scale = Literal["u", "v", "t"]
@@ -18,7 +19,10 @@ Scale = Literal["u", "v", "t"]
 _CONVERSIONS = {
     "ut": Op.U_TO_T, "vt": Op.V_TO_T, "tu": Op.T_TO_U, "tv": Op.T_TO_V, "uv": Op.FLIP, "vu": Op.FLIP,
 }  # fmt: skip
-_DENSITIES = {Op.NORMAL: Op.NORMAL_DENSITY, Op.GAMMA: Op.GAMMA_DENSITY, Op.BETA: Op.BETA_DENSITY}
+_DENSITIES = {
+    Op.NORMAL: Op.NORMAL_DENSITY, Op.GAMMA: Op.GAMMA_DENSITY, Op.BETA: Op.BETA_DENSITY,
+    Op.PRENTICE: Op.PRENTICE_DENSITY,
+}  # fmt: skip
 _FUSED: dict[tuple[Op, ...], Op] = {
     (Op.U_TO_T, Op.SHIFT, Op.LOGISTIC_DENSITY): Op.TILTED_DENSITY,
     (Op.FLIP, Op.SHIFT, Op.EXTREME_DENSITY): Op.POWER_DENSITY,
@@ -42,6 +46,8 @@ class Constant:
 class Stage:
     op: Op
     constants: tuple[Constant, ...] = ()
+    program: Program | None = None
+    """For a FORMULA."""
 
 
 class Chains(NamedTuple):
@@ -70,6 +76,11 @@ class Chain:
 
     def then(self, op: Op, *constants: Monomial | Constant) -> Chain:
         self._stages.append(Stage(op, tuple(c if isinstance(c, Constant) else Constant(c) for c in constants)))
+        return self
+
+    def run(self, program: Program, *symbols: Monomial) -> Chain:
+        """A typed formula's own stage, whose constants are the logs of the symbols."""
+        self._stages.append(Stage(Op.FORMULA, tuple(map(Constant, symbols)), program))
         return self
 
     def shift(self, factor: Monomial) -> Chain:

@@ -62,7 +62,10 @@ def compile_model(structure: Structure, held: Mapping[str, float], effects: Sequ
         *map(spec, structure.slots.values()),
         *(spec(coefficient_of(structure, e), e.column) for e in effects),
     ]
-    tail, density = ([StageSpec(stage.op, len(stage.constants)) for stage in chain] for chain in structure.chains)
+    tail, density = (
+        [StageSpec(stage.op, len(stage.constants), stage.program.spec if stage.program else None) for stage in chain]
+        for chain in structure.chains
+    )
     predictors = predictors_of(structure, held, effects)
     return CompiledModel(tail, density, constants, parameters, predictors, _kinds(structure, {*held, *moved}))
 

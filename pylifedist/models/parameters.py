@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cache
 
 import numpy as np
 
@@ -29,6 +30,8 @@ class Domain:
     """d log |slope| / d link."""
     safe: float = 3.5
     """Up to this size, a link value gives a float inside the range."""
+    ends: tuple[float, float] | None = None
+    """Of a range that `between` made."""
 
     def to_link(self, name: str, values: object) -> Floats:
         array = as_floats(name, values)
@@ -97,6 +100,28 @@ SIGNED_UNIT = Domain(
     lambda z: 0.5 / np.cosh(z / 2) ** 2,
     lambda z: -np.tanh(z / 2),
 )
+
+
+@cache
+def between(low: float, high: float) -> Domain:
+    """An open range. Its link is the log of the distance from its one end, or the logit of the way between two."""
+    known = {(-math.inf, math.inf): REAL, (0, math.inf): POSITIVE, (-math.inf, 1): BELOW_ONE, (0, 1): SHARE}
+    if (low, high) in known:
+        return known[low, high]
+    if math.isinf(low) or math.isinf(high):
+        unit, origin, size = POSITIVE, *((low, 1.0) if math.isinf(high) else (high, -1.0))
+        rule = f"{'above' if size > 0 else 'below'} {origin:g}"
+    else:
+        unit, origin, size, rule = SHARE, low, high - low, f"between {low:g} and {high:g}"
+    return Domain(
+        rule,
+        lambda v: (v > low) & (v < high),
+        lambda v: unit.link((v - origin) / size),
+        lambda z: origin + size * unit.inverse(z),
+        lambda z: size * unit.slope(z),
+        unit.bend,
+        ends=(low, high),
+    )
 
 
 @dataclass(frozen=True)

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 from lifecore import Op, Role
 from pylifedist.models.chain import Chain, Constant
+from pylifedist.models.formulas.syntax import Formula, read_formula, write
 from pylifedist.models.monomial import FAR, Monomial
 from pylifedist.models.parameters import (
     BELOW_ONE,
@@ -26,6 +28,7 @@ from pylifedist.models.parameters import (
     power,
     rate,
 )
+from pylifedist.models.peeling import peel
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +43,8 @@ class Part:
         For a generator, the Monomials at which it changes nothing.
     adapt
         For a generator that changes time: what becomes of a parameter inside it, given the generator's own names.
+    typed
+        The formula that its stages are made from, if they are not written by hand.
     """
 
     name: str
@@ -48,6 +53,19 @@ class Part:
     stages: Callable[..., Chain]
     neutral: tuple[Monomial | float, ...] = ()
     adapt: Callable[..., Parameter] = lambda parameter, *names: parameter
+    typed: Formula | None = None
+
+
+def typed_part(name: str, formula: Formula, parameters: Sequence[Parameter]) -> Part:
+    """Its stages are worked out when they are first needed."""
+    symbol = {"cdf": "F", "sf": "S", "cumhazard": "H"}[formula.kind]
+    shown = f"{symbol} = {write(formula.tree, times=' ')}"
+    return Part(name, shown, tuple(parameters), lambda z, *symbols: peel(formula)(z, *symbols), typed=formula)
+
+
+def _from_cdf(name: str, cdf: str, *parameters: Parameter) -> Part:
+    ranges = {parameter.name: (0.0, math.inf) for parameter in parameters}
+    return typed_part(name, read_formula("cdf", cdf, "x", ranges), parameters)
 
 
 def _factor(name: str, typical: float = 3.0) -> Parameter:
@@ -95,6 +113,28 @@ LOGNORMAL = Part(
     "F = Phi((log x - meanlog) / sdlog)",
     (location("meanlog", domain=REAL), power("sdlog", -1.0)),
     lambda z, median, sdlog: z.shift(1 / median).stretch(1 / sdlog).then(Op.NORMAL).gives("t"),
+)
+PRENTICE_GAMMA = Part(
+    "prentice_gamma",
+    "F = P(k, k exp(Q z)) if Q > 0, 1 - that if Q < 0, Phi(z) if Q = 0; z = (log x - mu) / sigma, k = 1 / Q^2",
+    (
+        location("mu", domain=REAL),
+        power("sigma", -1.0),
+        Parameter("Q", REAL, knee=3.0, typical=(-2.0, 2.0), bounds=(-36.0, 36.0)),
+    ),
+    lambda z, exp_mu, sigma, exp_q: z.shift(1 / exp_mu).stretch(1 / sigma).then(Op.PRENTICE, exp_q).gives("t"),
+)
+INVERSE_GAUSSIAN = _from_cdf(
+    "inverse_gaussian",
+    "Phi(sqrt(shape / x) * (x / mean - 1)) + exp(2 * shape / mean) * Phi(-sqrt(shape / x) * (x / mean + 1))",
+    rate("mean", 1.0),
+    rate("shape", 1.0),
+)
+BIRNBAUM_SAUNDERS = _from_cdf(
+    "birnbaum_saunders",
+    "Phi((sqrt(x / scale) - sqrt(scale / x)) / shape)",
+    _factor("shape", 2.0),
+    rate("scale", 1.0),
 )
 LOGLOGISTIC = Part(
     "loglogistic",

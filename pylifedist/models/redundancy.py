@@ -16,6 +16,8 @@ from lifecore import Op
 from pylifedist.models.monomial import Monomial
 from pylifedist.models.structure import Structure, flattened
 
+_PROBES = np.linspace(-5.0, 2.5, 24)
+
 
 @dataclass(frozen=True)
 class Redundancy:
@@ -26,24 +28,27 @@ class Redundancy:
 
 
 def _effective_constants(structure: Structure, links: Mapping[str, float]) -> list[float]:
-    effective, slope, intercept = [], 1.0, 0.0
-    forks: list[tuple[float, float]] = []
+    """Each run of shifts and stretches by what it makes of some probes, and the other stages' constants.
+
+    A typed formula's stage is part of its run, since it may do anything that a shift or a stretch does.
+    """
+    effective: list[float] = []
+    y, forks = _PROBES, []
     for stage in structure.chains.density:
         values = [constant.value(links) for constant in stage.constants]
         if stage.op == Op.SHIFT:
-            intercept += values[0]
+            y = y + values[0]
         elif stage.op == Op.SCALE:
-            slope, intercept = slope * math.exp(values[0]), intercept * math.exp(values[0])
+            y = y * math.exp(values[0])
         elif stage.op == Op.NEGATE:
-            slope, intercept = -slope, -intercept
+            y = -y
+        elif stage.program:
+            y = stage.program.at(values, y)
         elif stage.op in (Op.FORK, Op.FORK_CAUSE):  # What came before the fork belongs to both branches.
-            forks.append((slope, intercept))
-        elif stage.op == Op.BRANCH:
-            effective += [slope, intercept]
-            slope, intercept = forks.pop()
+            forks.append(y)
         elif stage.op not in (Op.HOLD, Op.RELEASE):
-            effective += [slope, intercept, *values]
-            slope, intercept = 1.0, 0.0
+            effective += [*np.arcsinh(np.nan_to_num(y)), *values]
+            y = forks.pop() if stage.op == Op.BRANCH else _PROBES
     return effective
 
 

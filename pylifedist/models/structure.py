@@ -19,6 +19,13 @@ from pylifedist.models.monomial import Monomial
 from pylifedist.models.parameters import Parameter
 from pylifedist.models.parts import Part
 
+_IDLE = [
+    (r" \w+\^0(?![\d.])", ""),  # a x^0
+    (r"(\^| / )1(?![\d.])", ""),  # x^1, x / 1
+    (r"(?<=[ (-])1 (?=[\w(])", ""),  # 1 x
+    (r"\((\([^()]*\))\)", r"\1"),  # ((1 + theta))
+]
+
 
 @dataclass(frozen=True)
 class Layer:
@@ -46,6 +53,13 @@ def _free_name(name: str, taken: Collection[str]) -> str:
     """A name that is taken gets the first free suffix of _2, _3, ..."""
     stem = re.sub(r"_\d+$", "", name)
     return next(new for new in chain([name], (f"{stem}_{k}" for k in count(2))) if new not in taken)
+
+
+def _simplified(line: str) -> str:
+    """Without the factors, divisors and powers that a pinned 0 or 1 leaves idle."""
+    for idle, kept in _IDLE:
+        line = re.sub(idle, kept, line)
+    return line
 
 
 def _slots_of(layers: Sequence[Layer]) -> dict[str, Parameter]:
@@ -175,7 +189,8 @@ class Structure:
                 lines += self._join_lines()
             elif layer.part is not parts.OWN_UNIT:
                 names = {p.name: shown.get(n, n) for p, n in zip(layer.part.parameters, layer.names, strict=True)}
-                lines.append("".join(names.get(token, token) for token in re.split(r"(\w+)", layer.part.formula)))
+                line = "".join(names.get(token, token) for token in re.split(r"(\w+)", layer.part.formula))
+                lines.append(_simplified(line) if shown.keys() & layer.names else line)
         return "\n".join(lines)
 
     def _join_lines(self) -> list[str]:

@@ -6,8 +6,11 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from lifecore import Op
 from pylifedist.models.chain import Stage
+from pylifedist.models.formulas.program import Program
 from pylifedist.models.parameters import EDGE
 
 
@@ -85,6 +88,15 @@ def _exp(value: float) -> float:
 _BOUNDED = Growth(logs=99)
 
 
+# Where a typed formula is measured, and the forms tried: how many logs of its value and of z make a straight line.
+_LADDER = 2.0 ** np.arange(0.0, 56.0, 0.25)
+_FORMS = [(0, 0), (1, 0), (0, 1), (1, 1), (2, 0)]
+
+
+def _logs(values: np.ndarray, count: int) -> np.ndarray:
+    return _logs(np.log(values), count - 1) if count else values
+
+
 @dataclass(frozen=True)
 class _End:
     """The chain's number at one end of time: it runs to `sign` times infinity, or has a limit if that is 0."""
@@ -108,11 +120,14 @@ class _End:
             return _End(-sign, size.exp() if rising else size.log())
         if rising and (op == Op.PROMOTION or (op == Op.CURE and c[0] > -EDGE) or (op == Op.SIGNED_GROWTH and c[0] < 0)):
             return _End(0, _BOUNDED)
-        if op == Op.SHIFT:
+        if op == Op.PRENTICE and c[0]:  # Q z goes into a gamma of shape 1 / Q^2.
+            shape, size = -2 * math.log(abs(c[0])), size.times(math.log(abs(c[0])))
+            size = size.plus(shape).exp() if sign * c[0] > 0 else size.times(shape)
+        elif op == Op.SHIFT:
             size = size.plus(sign * c[0])
         elif op == Op.SCALE:
             size = size.times(c[0])
-        elif op == Op.NORMAL:
+        elif op in (Op.NORMAL, Op.PRENTICE):
             size = size.log().times(math.log(2)).plus(-math.log(2)).exp()
         elif op == Op.BETA:
             size = size.times(c[rising])
@@ -129,6 +144,30 @@ class _End:
         elif rising and op == Op.SIGNED_GROWTH and c[0] > 0:
             size = size.plus(math.log(c[0])).exp()
         return _End(sign, size)
+
+    @np.errstate(all="ignore")
+    def through_program(self, program: Program, c: Sequence[float]) -> _End:
+        """A typed formula has no rule, so it is measured: the form that is a straight line furthest out wins."""
+        if not self.sign:
+            return self
+        y = self.sign * program.at(c, self.sign * _LADDER)
+        y = y[: np.argmin(np.r_[np.isfinite(y), False])]
+        if self.sign > 0 and len(y) > 2 and abs(y[-1] - y[-2]) < 1e-12:
+            return _End(0, _BOUNDED)
+        reach, size = -1, self.size.exp().exp()
+        for exps, logs in _FORMS:
+            across, up = _logs(_LADDER[: len(y)], logs), _logs(y, exps)
+            slopes = np.diff(up) / np.diff(across)
+            drift = np.abs(np.diff(slopes) / slopes[1:])
+            steady = np.flatnonzero((drift[1:] < 1e-4) & (drift[:-1] < 1e-4) & (slopes[2:] > 0)) + 1
+            if len(steady) and steady[-1] > reach:
+                reach = steady[-1]
+                near = steady[np.abs(slopes[steady] / slopes[reach] - 1) < 1e-3]
+                k = near[np.argmin(np.maximum(drift[near], 1e-14))] + 1  # Further out only adds rounding.
+                slope = round(slopes[k]) if abs(slopes[k] - round(slopes[k])) < 1e-7 * slopes[k] else slopes[k]
+                size = (self.size.log() if logs else self.size).times(math.log(slope)).plus(up[k] - slope * across[k])
+                size = replace(size, exps=size.exps + exps)
+        return _End(self.sign, size)
 
     def joined(self, other: _End, op: Op) -> _End:
         """Of two branches on u, the one that decides: the likelier early failure, longer life or greater hazard."""
@@ -154,6 +193,8 @@ def _follow(stages: Iterator[Stage], links: Mapping[str, float], end: _End) -> t
             end = first.joined(second, join or Op.MIX)
         elif stage.op == Op.THRESHOLD and end.sign < 0 and c[0] > -EDGE:
             end = _End(-1, Growth(exps=99))
+        elif stage.program:
+            end = end.through_program(stage.program, c)
         else:
             end = end.through(stage.op, c)
     return end, None

@@ -14,6 +14,7 @@ from lifecore import Role
 from pylifedist.distributions.family import Family, Nesting
 from pylifedist.models import parts
 from pylifedist.models.effects import has_scale
+from pylifedist.models.formulas.syntax import spell
 from pylifedist.models.monomial import FAR, Monomial
 from pylifedist.models.parts import REDUCTIONS, Part
 from pylifedist.models.structure import Structure, flattened
@@ -58,7 +59,9 @@ def compose(generator: Part, base: Family) -> Family:
     starts = base.starts if generator is parts.RECIPROCAL else None
     if generator in _GENTLE and base.starts == 1:
         starts = _GENTLE_STARTS
-    return Family(name, title, structure, partial(_nestings, generator, base, structure), starts)
+    nestings = partial(_nestings, generator, base, structure)
+    text = f"{generator.name}{spell(generator.typed) if generator.typed else ''}({base.text})"
+    return Family(name, title, structure, nestings, starts, spelled_out=text)
 
 
 def _symbols(names: Sequence[str]) -> list[Monomial]:
@@ -103,9 +106,8 @@ def combine(join: Part, members: tuple[Family, ...]) -> Family:
     title = f"{'Mixture' if join is parts.MIXTURE else 'Competing risks'} of {names}"
     plain = all(member.starts == 1 for member in members)
     starts = 18 * (len(members) - 1) ** 2 if plain else None
-    return Family(
-        f"{join.name}({names})", title, structure, partial(_joined_nestings, join, members, structure), starts
-    )
+    nestings, texts = partial(_joined_nestings, join, members, structure), ", ".join(m.text for m in members)
+    return Family(f"{join.name}({names})", title, structure, nestings, starts, spelled_out=f"{join.name}({texts})")
 
 
 def _idle(member: Family, join: Part) -> list[Monomial] | None:

@@ -298,6 +298,19 @@ makeham = declare(
     "makeham", "Gompertz-Makeham", [combine(_p.ADDED_HAZARDS, (gompertz, exponential))], starts=24,
     submodels=[contains(gompertz, lambda a: dict(rate=a / FAR))],
 )
+prentice_gamma = declare(
+    "prentice_gamma", "Generalized gamma (Prentice)", [_p.PRENTICE_GAMMA], starts=3,
+    submodels=[  # The symbols of mu and Q are their exps.
+        contains(lognormal, lambda meanlog, sdlog: dict(mu=meanlog, sigma=sdlog, Q=1)),
+        contains(weibull, lambda shape, scale: dict(mu=scale, sigma=1 / shape, Q=Monomial.from_log(1))),
+        contains(frechet, lambda shape, scale: dict(mu=scale, sigma=1 / shape, Q=Monomial.from_log(-1))),
+        contains(gamma, lambda shape, rate: dict(
+            mu=shape / rate, sigma=shape**-0.5, Q=Monomial.from_log(1) ** shape**-0.5,
+        )),
+    ],
+)
+inverse_gaussian = declare("inverse_gaussian", "Inverse Gaussian", [_p.INVERSE_GAUSSIAN], starts=1)
+birnbaum_saunders = declare("birnbaum_saunders", "Birnbaum-Saunders", [_p.BIRNBAUM_SAUNDERS], starts=1)
 
 # fmt: on
 

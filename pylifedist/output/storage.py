@@ -50,7 +50,7 @@ def restore_sample(content: Content) -> Sample:
 def estimate_content(fit: Estimate) -> Content:
     """All of a fit but its data."""
     return {
-        "family": fit.family.name,
+        "family": fit.family.text,
         "params": {name: encode(value) for name, value in fit.params.items()},
         "method": fit.method,
         "search": fit.search,

@@ -68,6 +68,27 @@ def reciprocal(g, x):
     return Law(inner.sf, inner.cdf, inner.pdf / x**2)
 
 
+def prentice_gamma(x, mu, sigma, Q):
+    z = (mp.log(x) - mu) / sigma
+    if not Q:
+        return Law(mp.ncdf(z), mp.ncdf(-z), mp.npdf(z) / (sigma * x))
+    y = mp.exp(Q * z) / Q**2
+    law = oracle.gamma(y, Q**-2, 1)
+    return Law(*((law.cdf, law.sf) if Q > 0 else (law.sf, law.cdf)), law.pdf * abs(Q) * y / (sigma * x))
+
+
+def inverse_gaussian(x, mean, shape):
+    z = mp.sqrt(shape / x) * (x / mean - 1)
+    reflected = mp.exp(2 * shape / mean) * mp.ncdf(-mp.sqrt(shape / x) * (x / mean + 1))
+    return Law(mp.ncdf(z) + reflected, mp.ncdf(-z) - reflected, mp.sqrt(shape / x**3) * mp.npdf(z))
+
+
+def birnbaum_saunders(x, shape, scale):
+    root = mp.sqrt(x / scale)
+    z = (root - 1 / root) / shape
+    return Law(mp.ncdf(z), mp.ncdf(-z), mp.npdf(z) * (root + 1 / root) / (2 * shape * x))
+
+
 _weibull, _gompertz = oracle.FAMILIES["weibull"], oracle.FAMILIES["gompertz"]
 BASES = {**oracle.FAMILIES, "generalized_gamma": generalized_gamma}
 LATER_BASES = {
@@ -79,6 +100,9 @@ LATER_BASES = {
         [_weibull(x, shape, scale), _weibull(x, shape_2, scale_2)]
     ),
     "makeham": lambda x, a, b, rate: competing([_gompertz(x, a, b), BASES["exponential"](x, rate)]),
+    "prentice_gamma": prentice_gamma,
+    "inverse_gaussian": inverse_gaussian,
+    "birnbaum_saunders": birnbaum_saunders,
 }
 CURES = {
     "cure": lambda g, cured: Law((1 - cured) * g.cdf, cured + (1 - cured) * g.sf, (1 - cured) * g.pdf),
