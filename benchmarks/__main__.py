@@ -8,7 +8,7 @@ import sys
 import warnings
 
 SECTIONS = (
-    "kernels", "single", "batch", "cluster", "regression", "populations", "reading",
+    "kernels", "formulas", "single", "batch", "cluster", "regression", "populations", "reading",
     "search", "coverage", "selection", "averaging", "agreement",
 )  # fmt: skip
 
