@@ -1,7 +1,7 @@
 # Prentice's log-gamma law of z = (log x - mu) / sigma, with any real Q.
 #
 # Its log density is s(Q) - b(z), with b = (exp(Q z) - 1 - Q z) / Q^2, which is z^2 / 2 at Q = 0. Elsewhere Q z is the
-# z of a gamma of shape 1 / Q^2, but near 0 that route divides rounding errors by powers of Q, so a quadrature takes over.
+# z of a gamma of shape 1 / Q^2, but near 0 that divides rounding errors by powers of Q, so a quadrature takes over.
 
 cdef extern from *:
     """
@@ -40,7 +40,8 @@ cdef inline Drop prentice_drop(double q, double z) noexcept nogil:
     cdef double a = (growth - 1.0) * over, a_q = (z * growth - a) * over, a_qq = (square * growth - 2.0 * a_q) * over
     cdef double b = select(near, square * polynomial(GAP_SERIES[0], GAP_TERMS, y), (a - z) * over)
     cdef double b_q = select(near, square * z * polynomial(GAP_SERIES[1], GAP_TERMS, y), (a_q - b) * over)
-    cdef double b_qq = select(near, square * square * polynomial(GAP_SERIES[2], GAP_TERMS, y), (a_qq - 2.0 * b_q) * over)
+    cdef double b_qq = square * square * polynomial(GAP_SERIES[2], GAP_TERMS, y)
+    b_qq = select(near, b_qq, (a_qq - 2.0 * b_q) * over)
     a, a_q, a_qq = select(near, z + q * b, a), select(near, b + q * b_q, a_q), select(near, 2.0 * b_q + q * b_qq, a_qq)
     return Drop(Jet(a, growth, a_q, q * growth, z * growth, a_qq), Jet(b, a, b_q, growth, a_q, b_qq))
 
