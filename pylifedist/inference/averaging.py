@@ -2,6 +2,8 @@
 
 The band is Turek and Fletcher's model-averaged tail area interval: each end leaves out
 (1 - level) / 2 of the weighted mixture of the fits' own Student distributions for the quantity.
+As it stands that covers B10 too seldom where the true family is a flexible one, and errs on the
+unsafe side. So the weights are flattened, and the errors widened.
 """
 
 from __future__ import annotations
@@ -20,6 +22,7 @@ from pylifedist.inference.replicas import failures
 from pylifedist.inference.selection import Choice
 
 _FARTHEST = 750.0  # In the log: past every float.
+_WIDENING = 1.1
 _ONE_ERROR = float(special.erf(0.5**0.5))  # The level of an interval of one standard error each way.
 
 
@@ -28,12 +31,13 @@ def _log_estimate_and_error(fit: Estimate, wanted: Quantity) -> tuple[Floats, Fl
         return wanted.of(fit.model.law(links[:, None], np.empty(0)))
 
     centre = np.log(values_at(fit.optima[0].links[None])[0])
-    return centre, np.log(wald_band(fit, values_at, _ONE_ERROR)[1]) - centre
+    return centre, _WIDENING * (np.log(wald_band(fit, values_at, _ONE_ERROR)[1]) - centre)
 
 
 @np.errstate(all="ignore")
 def _tail_area_band(choice: Choice, wanted: Quantity, level: float) -> Floats:
-    fits, weights = [choice.fits[k] for k in choice.averaged], choice.weights[choice.averaged]
+    fits, weights = [choice.fits[k] for k in choice.averaged], np.sqrt(choice.weights[choice.averaged])
+    weights /= weights.sum()
     centres, errors = np.array([_log_estimate_and_error(fit, wanted) for fit in fits]).swapaxes(0, 1)
     # A fit that has no standard error borrows the others' mean.
     known = np.isfinite(errors)

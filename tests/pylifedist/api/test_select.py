@@ -83,16 +83,17 @@ def test_the_unit_and_the_order_of_rows_change_nothing(seed, decades):
 
 def test_one_familys_band_is_students():
     choice = ld.select([2, 3, 5, 7, 11, 13], "exponential")
-    reach = stats.t.ppf(0.95, 5) / np.sqrt(6)
+    reach = 1.1 * stats.t.ppf(0.95, 5) / np.sqrt(6)
     assert choice.predict("mean", level=0.9).iloc[0].tolist() == pytest.approx(41 / 6 * np.exp([0, -reach, reach]))
 
 
 def test_each_end_of_the_band_leaves_out_its_share_of_the_fits_doubt():
     choice = ld.select(ld.datasets.load("windows"), ["weibull", "lognormal"])
+    roots = np.sqrt(choice.table["weight"])
     ends, below = np.log(choice.predict("quantile", 0.01).iloc[0, 1:].to_numpy()), 0.0
-    for name, weight in choice.table["weight"].items():
+    for name, weight in (roots / roots.sum()).items():
         centre, _, upper = np.log(choice.fits[name].predict("quantile", 0.01).iloc[0])
-        below += weight * stats.t.cdf(ends, 31 - 2, centre, (upper - centre) / stats.norm.ppf(0.975))
+        below += weight * stats.t.cdf(ends, 31 - 2, centre, 1.1 * (upper - centre) / stats.norm.ppf(0.975))
     assert below == pytest.approx([0.025, 0.975])
 
 
