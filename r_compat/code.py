@@ -27,7 +27,7 @@ def source(family: Family | str) -> str:
     True
     """
     family = ld.family(family)
-    name = re.sub("[^A-Za-z0-9_]+", "_", family.name.rstrip(")"))
+    name = re.sub("[^A-Za-z0-9_]+", "_", re.sub("{.*?}", "", family.name).rstrip(")"))
     ranges = {symbol(n): range_of(family.structure.slots[n].domain) for n in family.parameters}
     names = ", ".join(ranges)
     inner = with_definitions(

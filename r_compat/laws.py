@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
@@ -9,7 +10,9 @@ from pylifedist.fitting.model import Model
 from pylifedist.models import parameters as domains
 from pylifedist.models import parts
 from pylifedist.models.effects import HANDLES, slot_of
+from pylifedist.models.formulas.syntax import Formula, write
 from pylifedist.models.parameters import Domain
+from pylifedist.models.parts import Part
 from pylifedist.models.structure import Layer
 from r_compat.syntax import number, symbol
 
@@ -34,10 +37,29 @@ _RANGES = {
     domains.SIGNED_UNIT: Range("abs({0}) <= 1", "2 * atanh({0})", "tanh({0} / 2)"),
 }
 _CHANGE_TIME = (parts.ACCELERATED, parts.POWER, parts.RECIPROCAL, parts.THRESHOLD)
+# The catalogue's typed formulas have laws of their own, which work on logs throughout.
+_WRITTEN_OUT = (parts.BIRNBAUM_SAUNDERS, parts.INVERSE_GAUSSIAN)
 
 
 def range_of(domain: Domain) -> Range:
-    return _RANGES[domain]
+    if domain.ends is None:
+        return _RANGES[domain]
+    low, high = (f"({number(end)})" for end in domain.ends)
+    test, width = f"{{0}} > {low} & {{0}} < {high}", f"({high} - {low})"
+    if domain.ends[1] == math.inf:
+        return Range(test, f"log({{0}} - {low})", f"{low} + exp({{0}})")
+    if domain.ends[0] == -math.inf:
+        return Range(test, f"log({high} - {{0}})", f"{high} - exp({{0}})")
+    return Range(test, f"stats::qlogis(({{0}} - {low}) / {width})", f"{low} + {width} * stats::plogis({{0}})")
+
+
+def _typed_call(inner: str, part: Part, formula: Formula, links: Sequence[str]) -> str:
+    """The formula goes as it was typed, in the parameters themselves."""
+    names = {name: symbol(name) for name in formula.parameters}
+    pairs = zip(part.parameters, links, strict=True)
+    values = ", ".join(f"{names[own.name]} = {range_of(own.domain).inverse.format(link)}" for own, link in pairs)
+    text = write(formula.tree, {**names, "Phi": "pnorm"})
+    return f'law_formula({inner}, "{formula.kind}", quote({text}), list({values}))'
 
 
 def _call(layers: Sequence[Layer], slots: Mapping[str, str], knows_causes: bool) -> str:
@@ -46,13 +68,16 @@ def _call(layers: Sequence[Layer], slots: Mapping[str, str], knows_causes: bool)
     for layer in layers:
         if layer.part is parts.OWN_UNIT:
             continue
-        first = [call]
+        first, links = [call], [slots[name] for name in layer.names]
+        if layer.part.typed is not None and layer.part not in _WRITTEN_OUT:
+            call = _typed_call(call, layer.part, layer.part.typed, links)
+            continue
         if layer.branches:
             first = [f"list({', '.join(_call(branch, slots, False) for branch in layer.branches)})"]
             first += ["known.cause"] if knows_causes else []
         elif layer.part in _CHANGE_TIME:
             first = [f"function(log.x) {call}", "log.x"]
-        call = f"law_{layer.part.name}({', '.join([*first, *(slots[name] for name in layer.names)])})"
+        call = f"law_{layer.part.name}({', '.join(first + links)})"
     return call
 
 

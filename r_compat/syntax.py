@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import re
 import textwrap
+import unicodedata
 from collections.abc import Iterable, Mapping
 from functools import cache
 from importlib.resources import files
 
-_FILES = ("logs.R", "laws.R", "distribution.R", "likelihood.R", "fit.R")
+_FILES = ("logs.R", "laws.R", "formulas.R", "distribution.R", "likelihood.R", "fit.R")
 _RESERVED = re.compile(r"if|else|repeat|while|function|for|in|next|break|TRUE|FALSE|NULL|Inf|NaN|NA(_\w+_)?")
 
 
@@ -45,7 +46,19 @@ def string(text: str) -> str:
     return '"' + "".join(chr(c) if 32 <= c < 127 and chr(c) not in '"\\' else f"\\U{{{c:08x}}}" for c in codes) + '"'
 
 
+def _spelt(letter: str) -> str:
+    """Greek letters by their names, and others by their numbers."""
+    greek = re.fullmatch(r"GREEK (SMALL|CAPITAL) LETTER (\w+)", unicodedata.name(letter, ""))
+    if not greek:
+        return f"u{ord(letter):x}"
+    name = greek[2].replace("LAMDA", "LAMBDA")
+    return name.lower() if greek[1] == "SMALL" else name.capitalize()
+
+
 def symbol(identifier: str) -> str:
-    """A Python identifier as an R name. Those that generated code makes up have a dot, and so never clash with it."""
-    plain = re.fullmatch("[A-Za-z][A-Za-z0-9_]*", identifier) and not _RESERVED.fullmatch(identifier)
-    return identifier if plain else f"`{identifier}`"
+    """A Python identifier as an R name in plain ASCII.
+
+    Every name that generated code makes up has a dot, and so never clashes with one that a user chose.
+    """
+    name = "".join(letter if letter.isascii() else f"{_spelt(letter)}." for letter in identifier)
+    return f"`{name}`" if name.startswith("_") or _RESERVED.fullmatch(name) else name
