@@ -58,5 +58,5 @@ $(BIN)/pip $(PEERS)/pip:
 	touch $@
 
 .venv-benchmarks/ready: pyproject.toml | $(PEERS)/pip
-	$(PEERS)/python scripts/requirements.py dask benchmarks | $(PEERS)/pip install --quiet -r /dev/stdin
+	$(PEERS)/python scripts/requirements.py dask excel benchmarks | $(PEERS)/pip install --quiet -r /dev/stdin
 	touch $@

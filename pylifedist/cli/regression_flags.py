@@ -5,7 +5,7 @@ from __future__ import annotations
 import argparse
 from typing import Any
 
-from pylifedist.cli.model_flags import add_assignments, add_search
+from pylifedist.cli.model_flags import add_assignments, add_definitions, add_search
 
 _EFFECTS = {"aft": "accelerated failure time", "ph": "proportional hazards", "po": "proportional odds"}
 
@@ -19,6 +19,7 @@ def _pair(text: str) -> tuple[str, str]:
 
 def add_regression(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("-f", "--family", required=True, help="a name, or a composition such as 'cure(weibull)'")
+    add_definitions(parser)
     group = parser.add_argument_group("covariates", "A FORMULA is written in the file's headings, as 'age + C(sex)'.")
     for flag, meaning in _EFFECTS.items():
         group.add_argument(f"--{flag}", metavar="FORMULA", help=meaning)
