@@ -91,6 +91,11 @@ def simulate(
     if not isinstance(censoring, Lifetime):
         if not 0 <= (censoring or 0) < 1:
             raise ValueError(f"censoring must be a share from 0 to below 1, or a Distribution, got {censoring!r}")
+        if 0 < (cured := float(dist.sf(np.inf))) >= (censoring or 0):
+            raise ValueError(
+                f"a share {cured:.3g} of these units never fails, so a test must end; give censoring a larger share, "
+                "or a Distribution"
+            )
         censoring = float(dist.isf(censoring or 0))
     job, seed, rows = Job(*prepare(dist.family, fixed, start, method, search)), draw_seed(rng), []
     for size in sizes:

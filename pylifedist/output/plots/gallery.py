@@ -24,7 +24,7 @@ def family_curves(family: Family | str, function: str = "pdf", ax: Axes | None =
     check_choice("function", function, labels)
     dist = expression.family(family)(**parameters)
     ax, top = labelled_axes(ax, "Time", labels[function]), 0.0
-    times = np.linspace(0, np.median(dist.ppf(0.98)), 401)[1:]
+    times = np.linspace(0, np.median(dist.ppf(0.98 * dist.cdf(np.inf))), 401)[1:]
     for member in map(dist.family.at_links, (law.links for law in dist.law.members())):
         values = getattr(member, function)(times)
         ax.plot(times, values, label=repr(member))

@@ -72,6 +72,16 @@ def test_some_lives_never_end(dist, cured):
     assert stats.binomtest(int(np.isinf(dist.rvs(4000, 0)).sum()), 4000, cured).pvalue > 0.01
 
 
+def test_a_study_of_the_cured_needs_an_end_and_their_curves_can_be_drawn():
+    dist = F("cure(exponential)")(1, 0.4)
+    with pytest.raises(ValueError, match="never fails, so a test must end"):
+        ld.simulate(dist, 50, 10, censoring=0.3)
+    bias, error = ld.simulate(dist, 400, 200, rng=0, censoring=0.41).loc[(400, "cured"), ["bias", "se_bias"]]
+    assert abs(bias) < 4 * error
+    (line,) = ld.plots.family_curves(dist.family, "sf", **dist.params).lines
+    assert line.get_ydata()[-1] == pytest.approx(0.4 + 0.02 * 0.6)
+
+
 def test_nothing_fails_before_a_threshold():
     dist = F("threshold(weibull)")(2, 1, [0, 3])
     assert dist.support()[0] == pytest.approx([0, 3])
