@@ -5,7 +5,7 @@ from __future__ import annotations
 import argparse
 
 from pylifedist.cli.input_flags import add_input
-from pylifedist.cli.model_flags import add_assignments, add_model, add_search, add_workers
+from pylifedist.cli.model_flags import add_assignments, add_definitions, add_model, add_search, add_workers
 from pylifedist.cli.regression_flags import add_regression
 from pylifedist.version import __version__
 
@@ -61,6 +61,7 @@ def build_parser() -> argparse.ArgumentParser:
     )
     compare.add_argument("--all", action="store_true", help="list every family, not just those that matter")
     compare.add_argument("--threads", type=int, metavar="N", help="default: one for each core")
+    add_definitions(compare)
     _add_answers(compare)
     add_search(compare)
     add_input(compare)
@@ -117,4 +118,5 @@ def build_parser() -> argparse.ArgumentParser:
 
     families = add("families", "list the families, or describe one", "", "'harris(weibull)'")
     families.add_argument("family", nargs="?", metavar="FAMILY")
+    add_definitions(families)
     return parser

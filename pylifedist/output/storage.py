@@ -101,7 +101,7 @@ def restore_fit(content: Content, terms: tuple[Effect, ...] = (), design: Floats
 
 def save(fit: Estimate, path: str | os.PathLike[str]) -> None:
     """In the oldest version that can hold it."""
-    is_old = not fit.sample.causes and set(re.findall(r"\w+", fit.family.name)) <= set(_NAMES_OF_VERSION_1.split())
+    is_old = not fit.sample.causes and set(re.findall(r"\w+", fit.family.text)) <= set(_NAMES_OF_VERSION_1.split())
     write_document(path, "fit", fit_content(fit), 1 if is_old else VERSION)
 
 

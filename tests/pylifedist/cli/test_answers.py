@@ -90,3 +90,9 @@ def test_with_no_estimate_nothing_is_drawn(run, tmp_path):
 @pytest.mark.parametrize("command", ["fit", "compare"])
 def test_a_mistake_is_named(run, command, flags, message):
     assert message in run(f"{command} fleet.csv -f weibull {flags}", 2)
+
+
+def test_compare_weighs_and_saves_a_typed_family(run):
+    rows = run("compare aarset --define typed_rate a cumhazard=a*x -f exponential typed_rate --save out.json --json")
+    assert [row["loglik"] for row in rows] == pytest.approx([50 * math.log(1 / 45.686) - 50] * 2)
+    assert ld.load("out.json").fits["typed_rate"].dist.mean() == pytest.approx(45.686)
