@@ -27,8 +27,9 @@ from pylifedist.named.composition import compose
 MAX_PARAMETERS = 12
 Ranges = dict[str, tuple[float, float]]
 _POSITIVE = (0.0, math.inf)
-# By the number of parameters. A declared family has sub-models and scouts to start from, and so needs fewer.
-_STARTS = [6, 24, 90, 240, 360]
+# By the number of parameters. A declared family has sub-models to start from, and so needs fewer.
+_STARTS = [6, 24, 72, 72, 120]
+_SCOUTED_LINK = 6.0
 
 
 def _range(name: object, ends: object) -> tuple[float, float]:
@@ -107,6 +108,14 @@ def _generator(part: Part) -> Part:
     return replace(part, neutral=(1,) * len(part.parameters)) if np.allclose(moved, u, rtol=0, atol=1e-10) else part
 
 
+def _scouts(structure: Structure) -> tuple[tuple[tuple[str, float], ...], ...]:
+    """Each pure number held far out, in turn and both ways: that is where flexible families hide their optima."""
+    if len(structure.order) < 4:
+        return ()
+    pure = [name for name in structure.order if not (structure.slots[name].unit or structure.slots[name].stretch)]
+    return tuple(((name, link),) for name in pure[-4:] for link in (-_SCOUTED_LINK, _SCOUTED_LINK))
+
+
 @lru_cache(maxsize=256)
 def typed_family(name: str, formula: Formula, base: Family | None) -> Family:
     part, title = _plain_part(name, formula), name.replace("_", " ").capitalize()
@@ -118,4 +127,4 @@ def typed_family(name: str, formula: Formula, base: Family | None) -> Family:
         structure, text = composed.structure, composed.text
         nestings = [nesting for nesting in composed.nestings[:1] if nesting.family == base]
     starts = _STARTS[min(len(structure.order), len(_STARTS)) - 1]
-    return Family(name, title, structure, nestings.copy, starts, spelled_out=text)
+    return Family(name, title, structure, nestings.copy, starts, _scouts(structure), text)
