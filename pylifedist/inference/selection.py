@@ -104,7 +104,7 @@ def _weights(fits: Sequence[Estimate], scores: Floats, chosen: int) -> Floats:
     weights = np.where([_is_copy(fit, fits) for fit in fits], 0.0, np.exp((scores - scores.max()) / _SOFTENING))
     weights[chosen] = 1 + 1e-9  # The heaviest, also where a fit with a cliff scores higher.
     weights[weights < _LEAST_WEIGHT * weights.sum()] = 0.0
-    endless = [k for k in np.flatnonzero(weights) if not has_moment(fits[k].dist.law, 1)]
+    endless = [k for k, fit in enumerate(fits) if weights[k] and not has_moment(fit.dist.law, 1)]
     if chosen not in endless and weights[endless].sum() < _LEAST_ENDLESS_WEIGHT * weights.sum():
         weights[endless] = 0.0
     classical = [k for k, fit in enumerate(fits) if fit.family.name in _CLASSICAL and fit.has_estimate]
