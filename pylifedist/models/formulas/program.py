@@ -61,15 +61,36 @@ class _Graph:
     def number(self, value: float) -> int:
         return self.make(Step.NUMBER, detail=value)
 
+    def _negative_of(self, a: int) -> int | None:
+        """Signs are moved outwards, so that a value and its negative share all their work."""
+        step, operands, *_ = self.values[a]
+        return operands[1] if step == Step.SUBTRACT and operands[0] == self.zero else None
+
+    def negate(self, a: int) -> int:
+        inner = self._negative_of(a)
+        return a if a == self.zero else self.make(Step.SUBTRACT, self.zero, a) if inner is None else inner
+
     def add(self, a: int, b: int) -> int:
-        return a if b == self.zero else b if a == self.zero else self.make(Step.ADD, *sorted((a, b)))
+        if self.zero in (a, b):
+            return b if a == self.zero else a
+        for own, other in ((a, b), (b, a)):
+            if (inner := self._negative_of(own)) is not None:
+                return self.subtract(other, inner)
+        return self.make(Step.ADD, *sorted((a, b)))
 
     def subtract(self, a: int, b: int) -> int:
-        return a if b == self.zero else self.zero if a == b else self.make(Step.SUBTRACT, a, b)
+        if self.zero in (a, b) or self._negative_of(b) is not None:
+            return self.add(a, self.negate(b)) if a != self.zero else self.negate(b)
+        if (inner := self._negative_of(a)) is not None:
+            return self.negate(self.add(inner, b))
+        return self.zero if a == b else self.make(Step.SUBTRACT, a, b) if a > b else self.negate(self.subtract(b, a))
 
     def multiply(self, a: int, b: int) -> int:
         if self.zero in (a, b):
             return self.zero
+        for own, other in ((a, b), (b, a)):
+            if (inner := self._negative_of(own)) is not None:
+                return self.negate(self.multiply(inner, other))
         return a if b == self.one else b if a == self.one else self.make(Step.MULTIPLY, *sorted((a, b)))
 
     def lower(self, total: Sum) -> int:
@@ -131,7 +152,7 @@ class _Graph:
         if step == Step.MULTIPLY:
             return self.add(*map(self.multiply, changes, operands[::-1]))
         if step == Step.RECIPROCAL:  # In this order, since its square may overflow.
-            return self.multiply(self.multiply(position, changes[0]), self.subtract(self.zero, position))
+            return self.multiply(self.multiply(position, changes[0]), self.negate(position))
         return self.multiply(self._slope(position), changes[0])
 
     def _slope(self, position: int) -> int:
@@ -143,7 +164,7 @@ class _Graph:
         if step in (Step.EXP, Step.EXPM1):
             return self.make(Step.EXP, y)
         if step in (Step.SIN, Step.COS):
-            return self.make(Step.COS, y) if step == Step.SIN else self.subtract(self.zero, self.make(Step.SIN, y))
+            return self.make(Step.COS, y) if step == Step.SIN else self.negate(self.make(Step.SIN, y))
         below = y if step == Step.LOG else self.add(self.one, y if step == Step.LOG1P else self.multiply(y, y))
         return self.make(Step.RECIPROCAL, below)
 
