@@ -61,7 +61,9 @@ def compose(generator: Part, base: Family) -> Family:
         starts = _GENTLE_STARTS
     nestings = partial(_nestings, generator, base, structure)
     text = f"{generator.name}{spell(generator.typed) if generator.typed else ''}({base.text})"
-    return Family(name, title, structure, nestings, starts, spelled_out=text)
+    # Harris has optima where a large c puts a corner in the hazard, and spread starts seldom go there.
+    scouts = (((structure.layers[-1].names[1], math.log(300)),),) if generator is parts.HARRIS else ()
+    return Family(name, title, structure, nestings, starts, scouts, spelled_out=text)
 
 
 def _symbols(names: Sequence[str]) -> list[Monomial]:
