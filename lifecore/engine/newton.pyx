@@ -170,7 +170,8 @@ cdef int climb(Climber* c, const Effort* effort) noexcept nogil:
                 break
             # Beside a flat line that bends, the gradient that is left passes for curvature. Look again without it.
             if doubted or largest(c.here.gradient, p) * largest(c.covariance, p * p) < 1e-3:
-                return CONVERGED
+                # Time zero has a finite stand-in, so a spike there has a top.
+                return SPIKE if c.e.table.frame.zeros > 0.0 and is_spike(&c.e, c.here.w, INFINITY) else CONVERGED
             if not evaluate(&c.e, c.here, True):
                 return INVALID
             doubted = True

@@ -117,6 +117,12 @@ def test_failed_fits_say_why(family, sample, words):
         assert ld.fit(family, sample).status == "failed"
 
 
+@pytest.mark.parametrize("search", ["global", "thorough"])
+def test_a_spike_at_time_zero_is_never_the_fit(search):
+    fit = bundled_fit("egg", "mine", search)
+    assert fit.dist.pdf(0) * fit.sample.time.mean() < 1e3
+
+
 def test_zeros_are_fitted_once_the_shape_is_fixed_at_one():
     mine = ld.datasets.load("mine")
     assert ld.fit("weibull", mine, fixed={"shape": 1}).params.scale == pytest.approx(mine.time.mean())
