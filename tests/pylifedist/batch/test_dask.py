@@ -44,16 +44,17 @@ def test_a_cluster_gives_the_local_results(client):
 
 @pytest.mark.parametrize("by", ["model", ["site", "model"]])
 def test_a_dask_frame_gives_a_lazy_one(client, by):
-    frame = long_table()
-    lazy = ld.fit_many("weibull", dd.from_pandas(frame, npartitions=5), by=by, **COLUMNS)
+    frame = dd.from_pandas(long_table(), npartitions=5)  # Before pandas 3, this changes the dtype of text.
+    lazy = ld.fit_many("weibull", frame, by=by, **COLUMNS)
     assert isinstance(lazy, dd.DataFrame)
-    same(lazy.compute().sort_index(), ld.fit_many("weibull", frame, by=by, **COLUMNS))
+    same(lazy.compute().sort_index(), ld.fit_many("weibull", frame.compute(), by=by, **COLUMNS))
 
 
 def test_compare_on_a_dask_frame_with_more_partitions_than_groups(client):
-    frame, options = long_table(4), {"families": ["weibull", "gamma"], "by": "site", **COLUMNS}
-    lazy = ld.compare(dd.from_pandas(frame, npartitions=7), **options)
-    same(lazy.compute().sort_index(), ld.compare(frame, **options).sort_index())
+    frame = dd.from_pandas(long_table(4), npartitions=7)
+    options = {"families": ["weibull", "gamma"], "by": "site", **COLUMNS}
+    lazy = ld.compare(frame, **options)
+    same(lazy.compute().sort_index(), ld.compare(frame.compute(), **options).sort_index())
 
 
 def test_the_batch_command_uses_a_scheduler(client, tmp_path):
