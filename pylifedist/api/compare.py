@@ -31,6 +31,7 @@ from pylifedist.output.ranking import ranking
 from pylifedist.progress import progress
 
 Families = Iterable[Family | str] | Family | str | None
+_MOST_CAUTIONED = 500
 
 
 def compare(
@@ -66,8 +67,8 @@ def compare(
     by, time, upper, entry, cutoff, weights, cause, threads, client
         As for `fit_many`: rank the families within each group of a long table.
     cautions : bool, optional
-        Whether to work them out. By default they are for one sample, and not for groups, where
-        they can take a hundred times as long as the fits.
+        Whether to work them out. They can take a hundred times as long as a batch of fits, so by
+        default they are left missing for groups that need over 500 fits in all (or in a Dask partition).
 
     Returns
     -------
@@ -102,8 +103,8 @@ def compare(
     if _disagree_on_causes(chosen):
         roles.pop("cause", None)
     if is_lazy(data):
-        return map_groups(_rank_groups, data, by, roles, chosen, criterion, search, bool(cautions))
-    return _rank_groups(data, by, roles, chosen, criterion, search, bool(cautions), threads, client)
+        return map_groups(_rank_groups, data, by, roles, chosen, criterion, search, cautions)
+    return _rank_groups(data, by, roles, chosen, criterion, search, cautions, threads, client)
 
 
 def choose(families: Families) -> tuple[Family, ...]:
@@ -159,7 +160,7 @@ def _rank_groups(
     families: Sequence[Family],
     criterion: str,
     search: str,
-    with_cautions: bool,
+    cautions: bool | None,
     threads: int | None = 1,
     client: Any = None,
 ) -> pd.DataFrame:
@@ -175,6 +176,8 @@ def _rank_groups(
     order, delta = order_scores(np.stack([table[criterion].to_numpy() for table in tables], axis=-1))
     rows = order * len(groups) + np.arange(len(groups))[:, None]
     whole = pd.concat(tables).assign(delta=delta.T.ravel())
-    if with_cautions:
-        whole["cautions"] = pd.Series(_group_cautions(samples, families, search, threads), whole.index, dtype=object)
+    if cautions is not False:
+        wanted = cautions or len(whole) <= _MOST_CAUTIONED
+        codes = _group_cautions(samples, families, search, threads) if wanted else [None] * len(whole)
+        whole["cautions"] = pd.Series(["", *codes]).array[1:]  # Text, even where there is none.
     return whole.iloc[rows.ravel()]

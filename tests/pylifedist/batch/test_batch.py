@@ -144,6 +144,12 @@ def test_compare_ranks_within_each_group():
         pd.testing.assert_frame_equal(table.loc[key], ld.compare(rows.hours, families, event=rows.failed))
 
 
+def test_very_many_groups_are_ranked_without_cautions_unless_asked():
+    frame = pd.DataFrame({"lot": np.arange(1503) // 3, "time": np.random.default_rng(0).exponential(size=1503)})
+    assert ld.compare(frame, "exponential", by="lot", time="time")["cautions"].isna().all()
+    assert ld.compare(frame, "exponential", by="lot", time="time", cautions=True)["cautions"].notna().all()
+
+
 def test_ctrl_c_stops_a_long_run():
     code = """
 import pylifedist as ld, signal
