@@ -11,6 +11,7 @@ import pylifedist as ld
 from benchmarks.measure import best_times, duration, in_r, one_core, speedup, target
 
 LATER = {"frechet", "signed_gompertz", "burr12", "exponentiated_weibull", "additive_weibull", "makeham"}
+LATER |= {"prentice_gamma", "inverse_gaussian", "birnbaum_saunders"}
 FIRST_42 = [name for name in ld.families.__all__ if name not in LATER]
 
 
