@@ -42,6 +42,14 @@ def test_a_cluster_gives_the_local_results(client):
     same(ld.simulate(WEIBULL, [5, 20], 500, rng=1, client=client), ld.simulate(WEIBULL, [5, 20], 500, rng=1))
 
 
+def test_workers_fit_a_family_that_only_the_client_defined(client):
+    family = ld.define("typed_for_a_cluster", "k s", cumhazard="(x / s)^k")
+    times = WEIBULL.rvs((40, 20), 0)
+    there = ld.fit_many(family, times, client=client)
+    same(there, ld.fit_many(family, times))
+    np.testing.assert_allclose(there["loglik"], ld.fit_many("weibull", times)["loglik"], rtol=1e-9)
+
+
 @pytest.mark.parametrize("by", ["model", ["site", "model"]])
 def test_a_dask_frame_gives_a_lazy_one(client, by):
     frame = dd.from_pandas(long_table(), npartitions=5)  # Before pandas 3, this changes the dtype of text.

@@ -236,6 +236,12 @@ def test_a_saved_fit_loads_in_a_fresh_process(tmp_path):
     assert float(done.stdout) == fit.dist.sf(0.5)
 
 
+def test_select_recommends_it_when_it_is_true():
+    family = ld.define("typed_bathtub", "a b lam", cumhazard="a * x^b * exp(lam * x)")
+    choice = ld.select(family(0.1, 0.4, 0.05).rvs(400, 0), [family, "weibull", "lognormal"])
+    assert choice.best.family.name == "typed_bathtub"
+
+
 def test_a_batch_on_threads():
     family = modified_weibull()
     times = family(0.5, 0.7, 0.3).rvs((6, 80), 0)
