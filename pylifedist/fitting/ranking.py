@@ -21,10 +21,6 @@ def order_scores(scores: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return np.argsort(np.where(np.isinf(scores), scores, delta.round(9)), axis=-1, kind="stable"), delta
 
 
-def best_first(fits: Sequence[Estimate], criterion: str) -> list[Estimate]:
-    return [fits[k] for k in order_scores(np.array([getattr(fit, criterion) for fit in fits]))[0]]
-
-
 def rank(fits: Sequence[Estimate], criterion: str) -> pd.DataFrame:
     order, delta = order_scores(np.array([getattr(fit, criterion) for fit in fits]))
     columns = {
