@@ -99,7 +99,7 @@ def simulate(
         censoring = float(dist.isf(censoring or 0))
     job, seed, rows = Job(*prepare(dist.family, fixed, start, method, search)), draw_seed(rng), []
     for size in sizes:
-        draws = Draws(_Design(dist, size, censoring), (*seed, size), reps)
+        draws = Draws((*seed, size), reps, _Design(dist, size, censoring))
         records = Records(job.planned, run(job, draws, threads, client))
         statuses = np.asarray(records.words("status"))
         shares = {status: np.mean(statuses == status) for status in STATUSES}

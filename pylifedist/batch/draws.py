@@ -6,7 +6,7 @@ threads or workers, the samples are the same.
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, Protocol
 
 import numpy as np
@@ -28,21 +28,27 @@ class Scheme(Protocol):
 
 
 @dataclass(frozen=True)
-class Draws(Samples):
-    scheme: Scheme
+class Seeded(Samples):
+    """`count` samples of the endless series that a seed gives, from number `first` on."""
+
     seed: tuple[int, ...]
     count: int
-    first: int = 0
+    first: int = field(default=0, kw_only=True)
 
     def __len__(self) -> int:
         return self.count
 
+    def part(self, start: int, stop: int) -> Seeded:
+        return replace(self, count=stop - start, first=self.first + start)
+
+
+@dataclass(frozen=True)
+class Draws(Seeded):
+    scheme: Scheme
+
     @property
     def rows(self) -> int:
         return self.count * self.scheme.size
-
-    def part(self, start: int, stop: int) -> Draws:
-        return replace(self, count=stop - start, first=self.first + start)
 
     def columns(self) -> tuple[Columns, Offsets]:
         size = self.scheme.size

@@ -100,7 +100,7 @@ class Calibration:
         rows = int(failures(fit.sample)) + 2 * len(np.unique(fit.sample.lower[fit.sample.upper == np.inf]))
         cost = max(rows, scheme.size // 10, 1) * (2 if fit.family.structure.has(parts.GAMMA) else 1)
         affordable = min(_ROWS // cost, _MOST_REPS) if fit.family.starts == 1 else 0
-        draws = Draws(scheme, draw_seed(self._rng), max(self._reps, affordable))
+        draws = Draws(draw_seed(self._rng), max(self._reps, affordable), scheme)
         return SignedRoots(fit, _Stored(draws.columns()[0], scheme.size) if draws.rows < _STORED_ROWS else draws)
 
     def of_parameter(self, name: str, level: float) -> tuple[float, float]:

@@ -132,7 +132,7 @@ def _bootstrap_pvalue(smaller: Estimate, larger: Estimate, statistic: float, rep
     needs_rows = smaller.design is None and larger.design is not None
     truth = replace(Estimate.of(smaller), design=np.empty((len(smaller.sample), 0))) if needs_rows else smaller
     scheme, seed = Replica.of(truth), draw_seed(rng)
-    null, alternative = (refit(fit, Draws(scheme.with_design(fit.design), seed, reps)) for fit in (smaller, larger))
+    null, alternative = (refit(fit, Draws(seed, reps, scheme.with_design(fit.design))) for fit in (smaller, larger))
     gains = (alternative.loglik - null.loglik)[usable(null.has_estimate & alternative.has_estimate)]
     return float(tail_share(np.where(2 * gains > _NOISE, 2 * gains, 0.0), statistic))
 

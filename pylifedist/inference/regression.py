@@ -36,7 +36,7 @@ def bootstrap_links(fit: RegressionEstimate, method: str, reps: int, rng: Rng) -
     if fit.clusters is None:
         return refitted_links(fit, reps, rng)
     rows = fit.sample.rows.with_design(fit.design)
-    records = refit(fit, Resamples(rows, fit.clusters, draw_seed(rng), check_count("reps", reps)))
+    records = refit(fit, Resamples(draw_seed(rng), check_count("reps", reps), rows, fit.clusters))
     return records.links[usable(records.has_estimate)]
 
 

@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 
 from lifecore.records import Columns
 from pylifedist.arguments import Floats
-from pylifedist.batch.samples import Offsets, Samples
+from pylifedist.batch.draws import Seeded
+from pylifedist.batch.samples import Offsets
 from pylifedist.data.design_columns import missing_error
 from pylifedist.fitting.estimate import Estimate
 
@@ -44,24 +45,15 @@ def with_sandwich(fit: Estimate, clusters: NDArray[np.intp]) -> Estimate:
 
 
 @dataclass(frozen=True)
-class Resamples(Samples):
+class Resamples(Seeded):
     """Samples of whole clusters, drawn with replacement. Each has its own stream, however the work is cut."""
 
     whole: Columns
     clusters: NDArray[np.intp]
-    seed: tuple[int, ...]
-    count: int
-    first: int = 0
-
-    def __len__(self) -> int:
-        return self.count
 
     @property
     def rows(self) -> int:
         return self.count * len(self.clusters)
-
-    def part(self, start: int, stop: int) -> Resamples:
-        return replace(self, count=stop - start, first=self.first + start)
 
     def columns(self) -> tuple[Columns, Offsets]:
         size, everyone, chosen = int(self.clusters.max()) + 1, np.arange(len(self.clusters)), []

@@ -207,4 +207,4 @@ class Replica:
 
 
 def replicas(fit: Estimate, reps: int, rng: Rng) -> Draws:
-    return Draws(Replica.of(fit), draw_seed(rng), check_count("reps", reps))
+    return Draws(draw_seed(rng), check_count("reps", reps), Replica.of(fit))
