@@ -10,8 +10,7 @@ cpdef enum Op:
     PRENTICE, FORMULA, LOG_EXPREL  # The last occurs only inside a formula.
     # Two branches are written FORK, the first, BRANCH, the second, and one of the three joins.
     FORK, FORK_CAUSE, BRANCH, MIX, MIX_DENSITIES, COMPETE
-    EXTREME_DENSITY, LOGISTIC_DENSITY, NORMAL_DENSITY, GAMMA_DENSITY, BETA_DENSITY, TILTED_DENSITY, POWER_DENSITY
-    PRENTICE_DENSITY
+    EXTREME_DENSITY, LOGISTIC_DENSITY, NORMAL_DENSITY, GAMMA_DENSITY, BETA_DENSITY, PRENTICE_DENSITY
 
 # What an instruction of a formula does to a block.
 cpdef enum Step:

@@ -24,7 +24,6 @@ typedef double *__restrict vm_output;
 typedef const double *__restrict vm_input;
 
 #define VM_LOG2E 1.4426950408889634
-#define VM_ROOT_HALF 0.7071067811865476
 #define VM_LN2 0.6931471805599453
 #define VM_LN2_HIGH 0.6931471803691238 /* 32 bits, so that its multiples are exact */
 #define VM_LN2_LOW 1.9082149292705877e-10
@@ -101,12 +100,6 @@ VM double vm_reduced_gap(double f) {
 VM double vm_log_bounded(double x) {
     double k, f = vm_split(x, &k);
     return k * VM_LN2 + (f - vm_reduced_gap(f));
-}
-
-/* log(a / b) to absolute accuracy, for b <= a <= 2 b. So narrow a range needs no split. */
-VM double vm_log_close_ratio(double a, double b) {
-    double s = (VM_ROOT_HALF * a - b) / (VM_ROOT_HALF * a + b), z = s * s;
-    return 0.5 * VM_LN2 + s * (2.0 + z * vm_atanh_series(z));
 }
 
 /* x - log1p(x) for a finite x >= 0, without cancellation. */

@@ -1,33 +1,33 @@
 # Stages of the baselines that shifts, stretches and conversions cannot make.
 
 
-cdef void sushila(double log_theta, Input z, Tape* t, Output g, Py_ssize_t n, bint derive) noexcept nogil:
-    """u = log(T - log1p(T / (1 + theta))), from z = log T.
+cdef inline void sushila_hazard(
+    double log_theta, double factor, Output size, Output slopes, Tape* t, Py_ssize_t n, bint derive
+) noexcept nogil:
+    """H = T - log1p(T / (1 + theta)), from T = exp z.
 
     With w = T / (1 + theta), H = w (theta + m) and du/dz = (theta + s) / (theta + m), where
     m = 1 - log1p(w) / w and s = w / (1 + w), so m <= s <= 2 m. In log w, m' = s - m and s' = s (1 - s).
     """
-    cdef double theta = vexp(log_theta), offset = softplus(log_theta)
-    cdef double pull = logistic(log_theta), bend = pull * (1.0 - pull), shrink = 1.0 / (1.0 + theta)
+    cdef double theta = vexp(log_theta), shrink = 1.0 / (1.0 + theta), pull = theta * shrink, bend = pull * shrink
     cdef double w, inverse, m, s, over_n, over_d, a, b, a2, b2, p, q, g_w, g_ww, g_wc
     cdef Py_ssize_t i
     for i in range(n):
-        t.scratch[0][i] = exp_bounded(at_most(at_least(z[i] - offset, -NEGLIGIBLE_LOG), NEGLIGIBLE_LOG))
-    for i in range(n):
-        w = t.scratch[0][i]
+        w = at_most(at_least(factor * shrink * size[i], 1e-130), 1e130)
         inverse = 1.0 / (w + w * w)
         t.scratch[1][i] = log1p_gap(w) * ((1.0 + w) * inverse)
         t.scratch[2][i] = w * w * inverse
     for i in range(n):
-        t.y[i] = z[i] - offset + log_bounded(theta + t.scratch[1][i])
-    for i in range(n):
-        g[i] += log_close_ratio(theta + t.scratch[2][i], theta + t.scratch[1][i])
+        m, s = t.scratch[1][i], t.scratch[2][i]
+        # One division serves both reciprocals; `shrink` keeps the product finite.
+        t.scratch[0][i] = 1.0 / ((shrink * (theta + s)) * (theta + m))
+        size[i] *= factor * (shrink * (theta + m))
+        slopes[i] *= 1.0 + (s - m) * (t.scratch[0][i] * (shrink * (theta + s)))
     if derive:
         for i in range(n):
             m = t.scratch[1][i]
             s = t.scratch[2][i]
-            # One division serves both reciprocals; `shrink` keeps the product finite.
-            inverse = 1.0 / ((shrink * (theta + s)) * (theta + m))
+            inverse = t.scratch[0][i]
             over_n = inverse * (shrink * (theta + m))
             over_d = inverse * (shrink * (theta + s))
             # a, p are derivatives of log(theta + s) in log w and log theta; b, q those of log(theta + m).
@@ -50,14 +50,18 @@ cdef void sushila(double log_theta, Input z, Tape* t, Output g, Py_ssize_t n, bi
             t.g_cc[0][i] = p * (1.0 - p) - q * (1.0 - q) - pull * (2.0 * g_wc - pull * g_ww) - bend * g_w
 
 
+cdef void sushila(double log_theta, Carry* carry, Tape* t, Py_ssize_t n, bint derive) noexcept nogil:
+    cdef double factor = as_odds(carry, 1.0, n)
+    sushila_hazard(log_theta, factor, carry.size, carry.slopes, t, n & ~(<Py_ssize_t>LANES - 1), derive)
+    carry.drift += at_least(-log_theta, 0.0)
+
+
 cdef void gwg(const double* c, Input z, Tape* t, Output g, Py_ssize_t n, bint derive) noexcept nogil:
     """y = log(expm1(exp(z + c0))) + c1 z, where z = d log x, c0 = log c and c1 = b / d >= 0."""
     cdef double ratio = c[1], inverse, share, g_z, g_zz
-    cdef double ignored[BLOCK]
     cdef Py_ssize_t i
-    fill(ignored, 0.0, n)
     affine(1.0, c[0], z, t.g_cc[0], n)
-    to_logit(1.0, t.g_cc[0], t, ignored, n, True)
+    convert_alone(Op.U_TO_T, t.g_cc[0], t, n)
     for i in range(n):
         t.y[i] += ratio * z[i]
         g[i] += log_bounded(t.f_z[i] + ratio)

@@ -42,18 +42,32 @@ cdef void extreme_density(Input z, Tape* t, Output g, Py_ssize_t n) noexcept nog
         t.g_zz[i] = -hazard
 
 
-cdef void logistic_density(Input z, Tape* t, Output g, Py_ssize_t n) noexcept nogil:
-    """g = log F + log S: the density of t."""
-    cdef double small, inverse
+cdef void density_of_hazard(Carry* carry, Tape* t, Output g, Py_ssize_t n) noexcept nogil:
+    """The same, from an exponential."""
+    cdef double factor = as_hazard(carry, n), hazard
+    cdef Input size = carry.size, beyond = carry.beyond, slopes = carry.slopes
     cdef Py_ssize_t i
+    for i in range(n & ~(<Py_ssize_t>LANES - 1)):
+        hazard = unless_clamped(beyond[i], factor * size[i])
+        g[i] += log_clamped(slopes[i] * (factor * size[i])) + beyond[i] - hazard
+        t.g_z[i] = 1.0 - hazard
+        t.g_zz[i] = -hazard
+
+
+cdef void logistic_density(Carry* carry, Tape* t, Output g, Py_ssize_t n) noexcept nogil:
+    """g = log F + log S: the density of t."""
+    cdef double sign = carry.sign, factor = as_odds(carry, sign, n), survival, failure
+    cdef Input size = carry.size, beyond = carry.beyond, slopes = carry.slopes
+    cdef Py_ssize_t i
+    n &= ~(<Py_ssize_t>LANES - 1)
     for i in range(n):
-        t.scratch[0][i] = exp_bounded(-at_most(fabs(z[i]), NEGLIGIBLE_LOG))
+        survival = 1.0 / (1.0 + factor * size[i])
+        failure = factor * size[i] * survival
+        t.scratch[0][i] = slopes[i] * (failure * survival)
+        t.g_z[i] = sign * (survival - failure)
+        t.g_zz[i] = -2.0 * unless_clamped(beyond[i], failure * survival)
     for i in range(n):
-        small = t.scratch[0][i]
-        inverse = 1.0 / (1.0 + small)
-        g[i] -= fabs(z[i]) + 2.0 * log_bounded(1.0 + small)
-        t.g_z[i] = select(z[i] > 0.0, small - 1.0, 1.0 - small) * inverse
-        t.g_zz[i] = -2.0 * small * inverse * inverse
+        g[i] += log_clamped(t.scratch[0][i]) - fabs(beyond[i])
 
 
 cdef void normal_density(Input z, Tape* t, Output g, Py_ssize_t n) noexcept nogil:

@@ -90,20 +90,25 @@ cdef void evaluate(
     cdef double* out = space.spare[1].at
     cdef const Chain* chain
     cdef const double* u
+    cdef Carry carry
     cdef Py_ssize_t start = 0, n, padded
     function &= ~Function.ON_LOG_TIME
     chain = &program.density if is_density(function) else &program.tail
     cdef int logit_at = length_to_logit(chain) if function in (Function.CDF, Function.SF) else 0
+    cdef bint needs_g = is_density(function) or function in (
+        Function.HAZARD, Function.LOG_HAZARD, Function.REVERSED_HAZARD
+    )
     while start < count:
         n = min(<Py_ssize_t>BLOCK, count - start)
         padded = load_block(source + start, z, n)
         if not on_log_time:
             log_all(z, z, padded)
         if logit_at:
-            u = forward_through(chain, logit_at, constants, z, space.tapes[0], &space, padded, False)
-            probability(1.0 if function == Function.CDF else -1.0, u, out, padded)
+            carry = new_carry(z, space.exponentials, NULL)
+            forward_through(chain, logit_at, constants, &carry, space.tapes[0], &space, padded, False)
+            probability(1.0 if function == Function.CDF else -1.0, as_log(&carry, padded), out, padded)
         else:
-            u = forward(chain, constants, z, space.tapes[0], &space, padded, False)
+            u = forward(chain, constants, z, space.tapes[0], &space, padded, False, needs_g)
             finish(function, z, u, space.g, out, padded)
         memcpy(target + start, out, n * sizeof(double))
         start += n
@@ -219,7 +224,7 @@ cdef double final_u(const Program* program, const double* constants, Workspace* 
     if not may_never_fail(&program.tail):
         return INFINITY
     fill(space.spare[0].at, 1e18, LANES)
-    return forward(&program.tail, constants, space.spare[0].at, space.tapes[0], space, LANES, False)[0]
+    return forward(&program.tail, constants, space.spare[0].at, space.tapes[0], space, LANES, False, False)[0]
 
 
 cdef void invert(
@@ -236,6 +241,7 @@ cdef void invert(
     cdef double limit = final_u(program, constants, &space)
     cdef double endless[BLOCK]
     cdef Stage reverse = Stage(0, 0, 0, NULL)
+    cdef Carry carry
     cdef int k, op, first
     function &= ~Function.ON_LOG_TIME
     while start < count:
@@ -264,9 +270,9 @@ cdef void invert(
             elif op == Op.NORMAL:
                 invert_normal(z, space.tapes[0], padded)
             elif opposite(op) >= 0:
-                reverse.op = opposite(op)
-                apply_stage(&reverse, c, z, space.tapes[0], &space, padded, False)
-                memcpy(z, space.tapes[0].y, padded * sizeof(double))
+                reverse.op, carry = opposite(op), new_carry(z, space.exponentials, NULL)
+                advance(&reverse, c, &carry, space.tapes[0], &space, padded, False)
+                memcpy(z, as_log(&carry, padded), padded * sizeof(double))
             else:
                 solve_stages(program.tail.stages + first, k + 1 - first, constants, z, &space, padded)
             k = first - 1

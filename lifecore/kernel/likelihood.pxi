@@ -12,12 +12,18 @@ cdef inline void add_terms(Totals* totals, Output terms, Input weight, Py_ssize_
 
 
 cdef inline void right_censored(
-    Input u, Input weight, Output terms, Output first, Output second, Py_ssize_t n
+    Carry* carry, Input weight, Output terms, Output first, Output second, Py_ssize_t n
 ) noexcept nogil:
     """log S = -exp u"""
+    cdef const double* u
     cdef Py_ssize_t i
+    if carry.form == HAZARD and not exceeds(carry.beyond, -1.0, 0.0, n):
+        affine(-as_hazard(carry, n), 0.0, carry.size, terms, n)
+    else:
+        u = as_log(carry, n)
+        for i in range(n):
+            terms[i] = -exp_floored(u[i])
     for i in range(n):
-        terms[i] = -exp_floored(u[i])
         first[i] = weight[i] * terms[i]
         second[i] = first[i]
 
@@ -43,13 +49,14 @@ cdef double add_points(
     """Rows with one time each. Returns what `backward` does."""
     cdef const Chain* chain = &program.density if kind == EXACT else &program.tail
     cdef bint derive = totals.gradient != NULL
-    cdef const double* u = forward(chain, constants, z, space.tapes[0], space, n, derive)
+    cdef Carry carry = new_carry(z, space.exponentials, space.g if kind == EXACT else NULL)
     cdef double total
     n &= ~(<Py_ssize_t>LANES - 1)
+    forward_through(chain, chain.length, constants, &carry, space.tapes[0], space, n, derive)
     if kind == RIGHT:
-        right_censored(u, weight, space.g, space.first, space.second, n)
+        right_censored(&carry, weight, space.g, space.first, space.second, n)
     elif kind == LEFT:
-        left_censored(u, weight, space.g, space.first, space.second, n)
+        left_censored(as_log(&carry, n), weight, space.g, space.first, space.second, n)
     if kind == EXACT:
         total = dot(space.g, weight, n)
         totals.value += total
@@ -94,20 +101,21 @@ cdef void add_intervals(
     """
     cdef const Chain* chain = &program.tail
     cdef bint derive = totals.gradient != NULL
-    cdef const double* lower = forward(chain, constants, z, space.tapes[0], space, n, derive)
-    cdef const double* upper = forward(chain, constants, z_upper, space.tapes[1], space, n, derive)
+    cdef const double* lower = forward(chain, constants, z, space.tapes[0], space, n, derive, False)
+    cdef const double* upper = forward(chain, constants, z_upper, space.tapes[1], space, n, derive, False)
     cdef double* spare = space.spare[0].at
     cdef double* gap = space.spare[1].at
     cdef double* ratio = space.spare[2].at
     cdef double* slope = space.spare[3].at
     cdef double* curvature = space.spare[4].at
+    cdef Carry carry = new_carry(lower, space.exponentials, NULL)
     cdef double* near
     cdef double* far
     cdef Py_ssize_t i
     cdef int j
     log_hazard_gap(lower, upper, gap, ratio, n)
     left_censored(gap, weight, space.g, slope, curvature, n)
-    right_censored(lower, weight, spare, space.first, space.second, n)
+    right_censored(&carry, weight, spare, space.first, space.second, n)
     release(space.g, gap, spare, n)
     add_terms(totals, gap, weight, n)
     if not derive:

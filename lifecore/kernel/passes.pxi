@@ -12,6 +12,7 @@ cdef struct Workspace:
     double* excess
     double* zeros
     double* ones
+    Lane* exponentials  # The three of a Carry.
     Lane* spare
     Lane* arena  # For rowwise.pxi.
     const double** by_row  # Each constant of the present formula, row by row; or NULL.
@@ -21,7 +22,7 @@ cdef enum:
 
 
 cdef size_t workspace_size(const Program* program) noexcept nogil:
-    cdef size_t lanes = 3 * program.constants + 2 * program.registers + 6 + SPARE_LANES + arena_size(program)
+    cdef size_t lanes = 3 * program.constants + 2 * program.registers + 9 + SPARE_LANES + arena_size(program)
     return 64 + 2 * max(program.tail.length, program.density.length) * sizeof(Tape) + lanes * sizeof(Lane)
 
 
@@ -39,7 +40,7 @@ cdef void lay_out(const Program* program, void* memory, Workspace* space) noexce
     cdef int stages = max(program.tail.length, program.density.length), constants = program.constants
     space.g, space.first, space.second = lanes[0].at, lanes[1].at, lanes[2].at
     space.excess, space.zeros, space.ones = lanes[3].at, lanes[4].at, lanes[5].at
-    space.spare = lanes + 6
+    space.exponentials, space.spare = lanes + 6, lanes + 9
     space.cross = space.spare + <int>SPARE_LANES
     space.tangents[0] = space.cross + constants
     space.tangents[1] = space.tangents[0] + constants
@@ -60,9 +61,10 @@ cdef inline Partials partials_of(const Stage* stage, const Tape* t, const Worksp
     return Partials(<Lane*>t.f_c, <Lane*>t.g_c, <Lane*>t.g_zc, <Lane*>t.f_cc, <Lane*>t.g_cc)
 
 
-cdef void apply_stage(
+cdef void apply_to_log(
     const Stage* stage, const double* c, const double* z, Tape* t, Workspace* space, Py_ssize_t n, bint derive
 ) noexcept nogil:
+    """The stages that take z itself, and leave y on their tape."""
     cdef double* g = space.g
     cdef int op = stage.op
     n &= ~(<Py_ssize_t>LANES - 1)  # Tells the compiler that no loop has a remainder.
@@ -74,14 +76,6 @@ cdef void apply_stage(
         hold(z, t.y, space.excess, n)
     elif op == Op.RELEASE:
         release(z, t.y, space.excess, n)
-    elif op == Op.U_TO_T or op == Op.V_TO_T:
-        to_logit(1.0 if op == Op.U_TO_T else -1.0, z, t, g, n, derive)
-    elif op == Op.T_TO_U or op == Op.T_TO_V:
-        from_logit(1.0 if op == Op.T_TO_U else -1.0, z, t, g, n, derive)
-    elif op == Op.FLIP:
-        flip(z, t, g, n, derive)
-    elif op == Op.SUSHILA:
-        sushila(c[0], z, t, g, n, derive)
     elif op == Op.GWG:
         gwg(c, z, t, g, n, derive)
     elif op == Op.LINEAR_HAZARD:
@@ -114,40 +108,73 @@ cdef void apply_stage(
         prentice_density(c[0], z, t, g, n)
     elif op == Op.EXTREME_DENSITY:
         extreme_density(z, t, g, n)
-    elif op == Op.LOGISTIC_DENSITY:
-        logistic_density(z, t, g, n)
     elif op == Op.NORMAL_DENSITY:
         normal_density(z, t, g, n)
     elif op == Op.GAMMA_DENSITY:
         gamma_density(c[0], z, t, g, n)
     elif op == Op.BETA_DENSITY:
         beta_density(c, z, t, g, n)
-    elif op == Op.TILTED_DENSITY:
-        tilted_density(c[0], z, t, g, n, derive)
-    elif op == Op.POWER_DENSITY:
-        power_density(c[0], z, t, g, n, derive)
 
 
-cdef const double* forward_through(
-    const Chain* chain, int length, const double* constants, const double* z, Tape* tapes, Workspace* space,
+cdef inline void advance(
+    const Stage* stage, const double* c, Carry* carry, Tape* t, Workspace* space, Py_ssize_t n, bint derive
+) noexcept nogil:
+    """Take the number through a stage, in whichever form is quickest."""
+    cdef int op = stage.op
+    if (op == Op.SHIFT and owe_shift(carry, c[0])) or convert(op, carry, t, n):
+        return
+    if op == Op.SUSHILA:
+        sushila(c[0], carry, t, n, derive)
+        carry.y = t.y
+    elif op == Op.LOGISTIC_DENSITY or (op == Op.EXTREME_DENSITY and carry.form != LOG):
+        if op == Op.LOGISTIC_DENSITY:
+            logistic_density(carry, t, space.g, n)
+        else:
+            density_of_hazard(carry, t, space.g, n)
+        carry.form = LOG
+    else:
+        apply_to_log(stage, c, as_log(carry, n), t, space, n, derive)
+        carry.z = t.y
+
+
+cdef void apply_stage(
+    const Stage* stage, const double* c, const double* z, Tape* t, Workspace* space, Py_ssize_t n, bint derive
+) noexcept nogil:
+    """One stage alone: its y goes on the tape, and its g is added to space.g."""
+    cdef Carry carry = new_carry(z, space.exponentials, space.g)
+    advance(stage, c, &carry, t, space, n, derive)
+    as_log(&carry, n)
+
+
+cdef void forward_through(
+    const Chain* chain, int length, const double* constants, Carry* carry, Tape* tapes, Workspace* space,
     Py_ssize_t n, bint derive
 ) noexcept nogil:
-    """Return the last y of the chain's first stages, and leave the sum of their g in space.g."""
+    """Take the number through the chain's first stages. Once it is a log again, space.g holds the sum of their g."""
+    cdef const Stage* stage
+    cdef bint holding = False
     cdef int k
+    n &= ~(<Py_ssize_t>LANES - 1)
     if chain.joined:
-        return forward_joined(chain.stages, length, constants, z, space, n)
+        carry.z = forward_joined(chain.stages, length, constants, carry.z, space, n)
+        return
     fill(space.g, 0.0, n)
     for k in range(length):
-        apply_stage(&chain.stages[k], constants + chain.stages[k].constant, z, &tapes[k], space, n, derive)
-        z = tapes[k].y
-    return z
+        stage = &chain.stages[k]
+        if stage.op == Op.HOLD:
+            holding = needs_hold(carry, n)
+        if holding or (stage.op != Op.HOLD and stage.op != Op.RELEASE):
+            advance(stage, constants + stage.constant, carry, &tapes[k], space, n, derive)
 
 
 cdef inline const double* forward(
     const Chain* chain, const double* constants, const double* z, Tape* tapes, Workspace* space, Py_ssize_t n,
-    bint derive
+    bint derive, bint needs_g
 ) noexcept nogil:
-    return forward_through(chain, chain.length, constants, z, tapes, space, n, derive)
+    """Return the last y."""
+    cdef Carry carry = new_carry(z, space.exponentials, space.g if needs_g else NULL)
+    forward_through(chain, chain.length, constants, &carry, tapes, space, n, derive)
+    return as_log(&carry, n)
 
 
 cdef inline void multiply(Output target, Input a, Input b, Py_ssize_t n) noexcept nogil:

@@ -13,7 +13,6 @@ cdef extern from "vecmath.h" nogil:
     double exp_bounded "vm_exp_bounded"(double x)
     double expm1_bounded "vm_expm1_bounded"(double x)
     double log_bounded "vm_log_bounded"(double x)
-    double log_close_ratio "vm_log_close_ratio"(double a, double b)
     double log1p_gap "vm_log1p_gap"(double x)
     double dot "vm_dot"(const double* a, const double* b, Py_ssize_t n)
     double add_up "vm_sum"(const double* a, Py_ssize_t n)

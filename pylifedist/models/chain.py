@@ -23,10 +23,6 @@ _DENSITIES = {
     Op.NORMAL: Op.NORMAL_DENSITY, Op.GAMMA: Op.GAMMA_DENSITY, Op.BETA: Op.BETA_DENSITY,
     Op.PRENTICE: Op.PRENTICE_DENSITY,
 }  # fmt: skip
-_FUSED: dict[tuple[Op, ...], Op] = {
-    (Op.U_TO_T, Op.SHIFT, Op.LOGISTIC_DENSITY): Op.TILTED_DENSITY,
-    (Op.FLIP, Op.SHIFT, Op.EXTREME_DENSITY): Op.POWER_DENSITY,
-}
 
 
 @dataclass(frozen=True)
@@ -159,7 +155,5 @@ class Chain:
             density = [stage for stage in density if stage.op not in (Op.HOLD, Op.RELEASE)]
         elif self._holding:
             del density[max(k for k, stage in enumerate(density) if stage.op == Op.HOLD)]
-        if fused := _FUSED.get(tuple(stage.op for stage in density[-3:])):
-            density[-3:] = [Stage(fused, density[-2].constants)]
         self.on("u")
         return Chains(tuple(self._stages), tuple(density))
