@@ -6,6 +6,7 @@ import tempfile
 from contextlib import suppress
 from glob import glob
 from pathlib import Path
+from typing import Any
 
 from Cython.Build import cythonize
 from setuptools import Extension, setup
@@ -71,16 +72,12 @@ class Build(build_ext):
         return None
 
 
+HEADERS: dict[str, Any] = {"include_dirs": ["lifecore"], "depends": glob("lifecore/*.h")}
 extensions = [
     Extension("lifecore.codes", ["lifecore/codes.pyx"]),
-    Extension("*", ["lifecore/engine/*.pyx"]),
+    Extension("*", ["lifecore/engine/*.pyx"], **HEADERS),
     *(
-        Extension(
-            f"lifecore._kernel_{name}",
-            [f"lifecore/_kernel_{name}.pyx"],
-            include_dirs=["lifecore"],
-            depends=glob("lifecore/*.h"),
-        )
+        Extension(f"lifecore._kernel_{name}", [f"lifecore/_kernel_{name}.pyx"], **HEADERS)
         for name in (GNU_KERNELS if targets_x86_64() else ["baseline"])
     ),
 ]

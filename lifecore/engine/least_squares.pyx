@@ -1,7 +1,7 @@
 from libc.math cimport sqrt
 from libc.string cimport memset
 
-from lifecore.engine.linalg cimport factorise, inner, solve
+from lifecore.engine.linalg cimport inner, solve_in_place
 from lifecore.engine.model cimport UNIT_OF_TIME, Model
 from lifecore.engine.rows cimport Observations, Spread
 from lifecore.interface cimport EXACT, MAX_PARAMETERS, Segment
@@ -48,9 +48,8 @@ cdef bint regress_log_times(Evaluator* e, double* w, Residuals* left) noexcept n
         moments[j] -= means[j] * mean / count
         for k in range(j + 1):
             products[j * m + k] -= means[j] * means[k] / count
-    if not factorise(products, 1e-3 * count, products, m):  # The damping keeps collinear columns at bay.
+    if not solve_in_place(products, 1e-3 * count, moments, slopes, m):  # Damping keeps collinear columns at bay.
         return False
-    solve(products, moments, slopes, m)
     left.mean = e.table.frame.spread * (mean - inner(means, slopes, m)) / count
     squares -= mean * mean / count + inner(moments, slopes, m)
     left.spread = e.table.frame.spread * sqrt(max(squares / (count - m - 1.0), 1e-4))

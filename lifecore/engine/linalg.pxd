@@ -3,9 +3,11 @@
 
 from libc.math cimport fabs
 
-cdef bint factorise(const double* matrix, double damping, double* factor, int p) noexcept nogil
-cdef void solve(const double* factor, const double* right, double* x, int p) noexcept nogil
-cdef bint invert(const double* matrix, double* inverse, double* factor, int p) noexcept nogil
+cdef bint solve_damped(
+    const double* matrix, double damping, const double* right, double* x, double* norms, double* scratch, int p
+) noexcept nogil
+cdef bint solve_in_place(double* matrix, double damping, const double* right, double* x, int p) noexcept nogil
+cdef bint invert(const double* matrix, double* inverse, double* scratch, int p) noexcept nogil
 cdef void diagonalise(double* matrix, double* vectors, int p) noexcept nogil
 
 
@@ -23,9 +25,3 @@ cdef inline double largest(const double* a, int p) noexcept nogil:
     for i in range(p):
         size = max(size, fabs(a[i]))
     return size
-
-
-cdef inline void solve_lower(const double* factor, const double* right, double* x, int p) noexcept nogil:
-    cdef int i
-    for i in range(p):
-        x[i] = right[i] - inner(factor + i * p, x, i)

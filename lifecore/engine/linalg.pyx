@@ -1,79 +1,53 @@
 from libc.math cimport copysign, fabs, sqrt
 from libc.string cimport memset
 
+cdef extern from "cholesky.h" nogil:
+    enum:
+        LDL_SMALL
+    bint ldl_factorise(const double* matrix, double damping, double* factor, int p)
+    void ldl_solve(const double* factor, const double* right, double* x, int p)
+    bint ldl_damped(const double*, double, const double*, double* x, double* norms, double* factor, double* half, int p)
+    bint ldl_invert(const double* matrix, double* inverse, double* factor, int p)
 
-cdef inline bint factorise_any(const double* matrix, double damping, double* factor, int p) noexcept nogil:
-    """matrix + damping I = L D L'; false unless it is positive definite.
 
-    L goes below the diagonal, 1 / D on it, and L D above it.
+cdef bint solve_damped(
+    const double* matrix, double damping, const double* right, double* x, double* norms, double* scratch, int p
+) noexcept nogil:
+    """Solve A x = right, where A = matrix + damping I, and set the two norms x'x and x' inverse(A) x.
+
+    False, with x as it was, unless A is positive definite. `scratch` has room for p + 1 rows.
     """
-    cdef double entry
-    cdef int i, j, k
-    for j in range(p):
-        for i in range(j, p):
-            entry = matrix[i * p + j]
-            for k in range(j):
-                entry -= factor[k * p + i] * factor[j * p + k]
-            if i > j:
-                factor[j * p + i] = entry
-                factor[i * p + j] = entry * factor[j * p + j]
-            elif entry + damping > 0.0:
-                factor[j * p + j] = 1.0 / (entry + damping)
-            else:
-                return False
-    return True
-
-
-cdef inline void solve_any(const double* factor, const double* right, double* x, int p) noexcept nogil:
-    cdef double entry
-    cdef int i, k
-    solve_lower(factor, right, x, p)
-    for i in range(p - 1, -1, -1):
-        entry = x[i] * factor[i * p + i]
-        for k in range(i + 1, p):
-            entry -= factor[k * p + i] * x[k]
-        x[i] = entry
-
-
-# Told its size, the compiler unrolls a small matrix's loops, which otherwise cost more to set up than to run.
-cdef bint factorise(const double* matrix, double damping, double* factor, int p) noexcept nogil:
+    cdef double factor[LDL_SMALL * LDL_SMALL]
+    cdef double half[LDL_SMALL]
+    if p == 1:
+        return ldl_damped(matrix, damping, right, x, norms, factor, half, 1)
     if p == 2:
-        return factorise_any(matrix, damping, factor, 2)
+        return ldl_damped(matrix, damping, right, x, norms, factor, half, 2)
     if p == 3:
-        return factorise_any(matrix, damping, factor, 3)
+        return ldl_damped(matrix, damping, right, x, norms, factor, half, 3)
     if p == 4:
-        return factorise_any(matrix, damping, factor, 4)
+        return ldl_damped(matrix, damping, right, x, norms, factor, half, 4)
     if p == 5:
-        return factorise_any(matrix, damping, factor, 5)
+        return ldl_damped(matrix, damping, right, x, norms, factor, half, 5)
     if p == 6:
-        return factorise_any(matrix, damping, factor, 6)
-    return factorise_any(matrix, damping, factor, p)
+        return ldl_damped(matrix, damping, right, x, norms, factor, half, 6)
+    return ldl_damped(matrix, damping, right, x, norms, scratch, scratch + p * p, p)
 
 
-cdef void solve(const double* factor, const double* right, double* x, int p) noexcept nogil:
-    if p == 2:
-        solve_any(factor, right, x, 2)
-    elif p == 3:
-        solve_any(factor, right, x, 3)
-    elif p == 4:
-        solve_any(factor, right, x, 4)
-    elif p == 5:
-        solve_any(factor, right, x, 5)
-    elif p == 6:
-        solve_any(factor, right, x, 6)
-    else:
-        solve_any(factor, right, x, p)
-
-
-cdef bint invert(const double* matrix, double* inverse, double* factor, int p) noexcept nogil:
-    cdef int i
-    if not factorise(matrix, 0.0, factor, p):
+cdef bint solve_in_place(double* matrix, double damping, const double* right, double* x, int p) noexcept nogil:
+    """The same x from the lower half of the matrix, which is overwritten."""
+    if not ldl_factorise(matrix, damping, matrix, p):
         return False
-    memset(inverse, 0, p * p * sizeof(double))
-    for i in range(p):
-        inverse[i * p + i] = 1.0
-        solve(factor, inverse + i * p, inverse + i * p, p)
+    ldl_solve(matrix, right, x, p)
     return True
+
+
+cdef bint invert(const double* matrix, double* inverse, double* scratch, int p) noexcept nogil:
+    if p == 2:
+        return ldl_invert(matrix, inverse, scratch, 2)
+    if p == 3:
+        return ldl_invert(matrix, inverse, scratch, 3)
+    return ldl_invert(matrix, inverse, scratch, p)
 
 
 cdef void diagonalise(double* matrix, double* vectors, int p) noexcept nogil:

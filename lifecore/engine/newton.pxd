@@ -34,7 +34,6 @@ cdef struct Step:
 cdef struct Quadratic:
     double* gradient
     double* information
-    double* half_solved  # The step, solved against the lower factor alone.
 
 cdef struct Climber:
     Evaluator e
@@ -46,7 +45,9 @@ cdef struct Climber:
     Step step, correction
     double* previous  # The last move that gained.
     Quadratic quadratic
-    double* factor  # Of whichever matrix was last factorised.
+    double* floors  # The bounds of the present climb.
+    double* ceilings
+    double* factor  # Scratch for factorising.
     double* covariance  # After a climb that CONVERGED, the inverse of the information at its end.
 
 cdef int equip_climber(Climber* c, Pool* pool, const Extent* extent, int threads) except -1

@@ -1,8 +1,8 @@
-from libc.math cimport INFINITY, copysign, fabs, sqrt
+from libc.math cimport INFINITY, fabs, sqrt
 from libc.string cimport memcpy, memset
 
 from lifecore.engine.evaluator cimport Extent, Point, equip_evaluator, equip_point, evaluate, within_bounds
-from lifecore.engine.linalg cimport factorise, inner, invert, largest, solve, solve_lower
+from lifecore.engine.linalg cimport inner, invert, largest, solve_damped
 from lifecore.engine.pool cimport Pool, take_doubles
 from lifecore.engine.spikes cimport is_spike
 
@@ -21,34 +21,22 @@ cdef int equip_climber(Climber* c, Pool* pool, const Extent* extent, int threads
     c.held = -1
     c.here, c.trial, c.spare = &c.points[0], &c.points[1], &c.points[2]
     c.step.move, c.correction.move, c.previous = take_doubles(pool, p), take_doubles(pool, p), take_doubles(pool, p)
-    c.quadratic = Quadratic(take_doubles(pool, p), take_doubles(pool, p * p), take_doubles(pool, p))
-    c.factor, c.covariance = take_doubles(pool, p * p), take_doubles(pool, p * p)
+    c.quadratic = Quadratic(take_doubles(pool, p), take_doubles(pool, p * p))
+    c.floors, c.ceilings = take_doubles(pool, p), take_doubles(pool, p)
+    c.factor, c.covariance = take_doubles(pool, p * (p + 1)), take_doubles(pool, p * p)
     return 0
 
 
-cdef double model_gain(const Point* point, const double* move, int p) noexcept nogil:
-    cdef double gain = 0.0
-    cdef int i
-    for i in range(p):
-        gain += move[i] * (point.gradient[i] - 0.5 * inner(point.information + i * p, move, p))
-    return gain
-
-
-cdef void solve_step(Climber* c, double radius, Step* step) noexcept nogil:
-    """Maximise c.quadratic within about `radius`, after Moré and Sorensen. step.damping arrives as a first guess."""
-    cdef const double* gradient = c.quadratic.gradient
-    cdef const double* matrix = c.quadratic.information
-    cdef double* lower = c.quadratic.half_solved
-    cdef double low = 0.0, high = INFINITY, damping = 0.0, guess = step.damping, length, slope
+cdef void solve_step(Climber* c, const double* gradient, const double* matrix, double radius, Step* step) noexcept nogil:
+    """Maximise a quadratic within about `radius`, after Moré and Sorensen. step.damping arrives as a first guess."""
+    cdef double low = 0.0, high = INFINITY, damping = 0.0, guess = step.damping, length
+    cdef double norms[2]
     cdef bint solved = False
     cdef int p = c.e.dimension, i, attempt
-    for i in range(p):
-        low = max(low, -matrix[i * p + i])
     step.newton = False
     for attempt in range(40):
-        if factorise(matrix, damping, c.factor, p):
-            solve(c.factor, gradient, step.move, p)
-            length = sqrt(inner(step.move, step.move, p))
+        if solve_damped(matrix, damping, gradient, step.move, norms, c.factor, p):
+            length = sqrt(norms[0])
             step.length, step.damping, solved = length, damping, True
             if length <= 1.15 * radius and (attempt == 0 or length >= 0.7 * radius or damping < 1.5 * low):
                 step.newton = attempt == 0
@@ -57,22 +45,21 @@ cdef void solve_step(Climber* c, double radius, Step* step) noexcept nogil:
                 low = damping
             else:
                 high = damping
-            solve_lower(c.factor, step.move, lower, p)
-            slope = 0.0
-            for i in range(p):
-                slope += lower[i] * lower[i] * c.factor[i * p + i]
-            damping += (length - radius) / radius * length * length / slope
+            damping += (length - radius) * norms[0] / (radius * norms[1])
         else:
+            for i in range(p if attempt == 0 else 0):
+                low = max(low, -matrix[i * p + i])
             # The floor keeps rounding noise from driving long steps along a flat direction.
             low = max(low, damping, 1e-13 * c.e.table.frame.evidence)
             damping = guess if attempt == 0 else 4.0 * damping if not solved and attempt < 4 else 0.0
-        if attempt == 0:  # Most steps never get this far.
-            high = min(high, sqrt(inner(gradient, gradient, p)) / radius + p * largest(matrix, p * p) + 1e-300)
         if not low < damping < high:
+            if high == INFINITY:
+                high = sqrt(inner(gradient, gradient, p)) / radius + p * largest(matrix, p * p) + 1e-300
             damping = sqrt(max(low, 1e-9 * high) * high)
     if not solved:
         memset(step.move, 0, p * sizeof(double))
         step.length = 0.0
+    step.gain = 0.5 * (inner(gradient, step.move, p) + step.damping * step.length * step.length)
 
 
 cdef void leave_out(Quadratic* quadratic, int i, int p) noexcept nogil:
@@ -83,7 +70,7 @@ cdef void leave_out(Quadratic* quadratic, int i, int p) noexcept nogil:
 
 
 cdef inline bint is_blocked(const Climber* c, const Point* point, int i, double way) noexcept nogil:
-    return way != 0.0 and within_bounds(&c.e, i, point.w[i] + copysign(1.0, way)) == point.w[i]
+    return way != 0.0 and point.w[i] == (c.ceilings[i] if way > 0.0 else c.floors[i])
 
 
 cdef void trust_step(Climber* c, const Point* point, double radius, Step* step) noexcept nogil:
@@ -91,8 +78,14 @@ cdef void trust_step(Climber* c, const Point* point, double radius, Step* step) 
 
     In a narrow valley the step can press a coordinate that the gradient does not. Clipping it would leave the valley.
     """
-    cdef bint pressed = False, again = True
+    cdef bint pressed = c.held >= 0, again = True
     cdef int p = c.e.dimension, i
+    for i in range(p):
+        pressed |= (point.w[i] == c.floors[i]) | (point.w[i] == c.ceilings[i])
+    if not pressed:
+        solve_step(c, point.gradient, point.information, radius, step)
+        return
+    pressed = False
     memcpy(c.quadratic.information, point.information, p * p * sizeof(double))
     for i in range(p):
         c.quadratic.gradient[i] = point.gradient[i]
@@ -100,20 +93,19 @@ cdef void trust_step(Climber* c, const Point* point, double radius, Step* step) 
             leave_out(&c.quadratic, i, p)
             pressed = True
     while again:
-        solve_step(c, radius, step)
+        solve_step(c, c.quadratic.gradient, c.quadratic.information, radius, step)
         again = False
         for i in range(p):
             if c.quadratic.gradient[i] != 0.0 and is_blocked(c, point, i, step.move[i]):
                 leave_out(&c.quadratic, i, p)
                 pressed = again = True
     step.newton &= not pressed
-    step.gain = model_gain(point, step.move, p)
 
 
 cdef bint try_move(Climber* c, const Point* origin, const double* move, Point* target) noexcept nogil:
     cdef int i
     for i in range(c.e.dimension):
-        target.w[i] = within_bounds(&c.e, i, origin.w[i] + move[i])
+        target.w[i] = min(max(origin.w[i] + move[i], c.floors[i]), c.ceilings[i])
     return evaluate(&c.e, target, True)
 
 
@@ -155,6 +147,8 @@ cdef int climb(Climber* c, const Effort* effort) noexcept nogil:
     cdef int p = c.e.dimension, outcome = STALLED, quiet = 0, iteration, i
     if not evaluate(&c.e, c.here, True):
         return INVALID
+    for i in range(p):
+        c.floors[i], c.ceilings[i] = within_bounds(&c.e, i, -INFINITY), within_bounds(&c.e, i, INFINITY)
     marker = c.here.value
     step.damping = correction.damping = 0.0
     for iteration in range(1, effort.iterations + 1):
