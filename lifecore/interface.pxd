@@ -97,6 +97,10 @@ cdef struct Kernel:
     void (*loglik)(const Program*, const double* constants, const Rows*, Totals*, void* workspace) noexcept nogil
     Transform evaluate
     Transform invert
+    void (*differentiate)(
+        const Program*, const double* constants, const double* z, double* u, double* tangents, int count,
+        void* workspace
+    ) noexcept nogil
     void (*log)(const double* source, double* target, Py_ssize_t count) noexcept nogil
     void (*exp)(const double* source, double* target, Py_ssize_t count) noexcept nogil
     double (*dot)(const double*, const double*, Py_ssize_t count) noexcept nogil

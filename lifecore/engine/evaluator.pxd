@@ -42,6 +42,7 @@ cdef int equip_evaluator(Evaluator* e, Pool* pool, const Extent* extent, int thr
 cdef Totals open_totals(Evaluator* e, bint derive) noexcept nogil
 cdef void pull_back(const Evaluator* e, const Links* links, int p, Point* point) noexcept nogil
 cdef void load_constants(Evaluator* e, const double* w, Links* links) noexcept nogil
+cdef void trace_hazard(Evaluator* e, const double* w, const double* z, double* u, double* slopes) noexcept nogil
 cdef bint evaluate(Evaluator* e, Point* point, bint derive) noexcept nogil
 
 

@@ -4,12 +4,12 @@ from libc.string cimport memset
 from lifecore.codes cimport Op
 from lifecore.engine.covariates cimport equip_effects, open_effects
 from lifecore.engine.cpu cimport active_kernel
-from lifecore.engine.model cimport MAX_TERMS, Links, Model, to_constants, to_links
+from lifecore.engine.model cimport MAX_TERMS, Links, Model, Term, to_constants, to_links
 from lifecore.engine.parts cimport PART_ROWS, equip_parts, row_cost, sum_in_parts
 from lifecore.engine.pool cimport Pool, take, take_doubles
 from lifecore.engine.rows cimport count_rows
 from lifecore.engine.watch cimport Watch, must_stop
-from lifecore.interface cimport Chain, Totals
+from lifecore.interface cimport MAX_CONSTANTS, Chain, Totals
 
 
 cdef int equip_point(Point* point, Pool* pool, int dimension) except -1:
@@ -39,6 +39,12 @@ cdef Totals open_totals(Evaluator* e, bint derive) noexcept nogil:
     return totals
 
 
+cdef inline double term_factor(const Evaluator* e, int k) noexcept nogil:
+    """The slope of term k's constant in its link value."""
+    cdef const Term* term = &e.model.terms[k]
+    return term.coefficient * (e.constants[term.constant] if e.model.exp_sign[term.constant] != 0.0 else 1.0)
+
+
 cdef void pull_back(const Evaluator* e, const Links* links, int p, Point* point) noexcept nogil:
     """The chain rule, from derivatives in the constants to the gradient and information in p coordinates."""
     cdef const Model* model = e.model
@@ -46,24 +52,33 @@ cdef void pull_back(const Evaluator* e, const Links* links, int p, Point* point)
     cdef int slots[MAX_TERMS]
     cdef int constants[MAX_TERMS]
     cdef int q = model.program.constants, m = model.program.coefficients, first = model.size - m, count = 0, k, j, c, i
-    cdef double factor, entry
+    cdef const double* column
+    cdef double* row
+    cdef double factor, slope, entry
+    cdef int slot
     memset(point.gradient, 0, p * sizeof(double))
     memset(point.information, 0, p * p * sizeof(double))
     for k in range(model.term_count):  # Terms come in the order of their constants.
         c, i = model.terms[k].constant, model.terms[k].parameter
-        if links.slot[i] < 0:
+        slot = links.slot[i]
+        if slot < 0:
             continue
-        factor = model.terms[k].coefficient * (e.constants[c] if model.exp_sign[c] != 0.0 else 1.0)
-        slopes[count], slots[count], constants[count] = factor * links.first[i], links.slot[i], c
-        point.gradient[slots[count]] += slopes[count] * e.gradient[c]
-        point.information[slots[count] * (p + 1)] -= factor * links.second[i] * e.gradient[c]
-        for j in range(count + 1):
-            entry = slopes[j] * slopes[count] * e.hessian[constants[j] * q + c]
-            if constants[j] == c and model.exp_sign[c] != 0.0:
-                entry += slopes[j] * model.terms[k].coefficient * links.first[i] * e.gradient[c]
-            point.information[slots[j] * p + slots[count]] -= entry
-            if j < count:
-                point.information[slots[count] * p + slots[j]] -= entry
+        factor, row, column = term_factor(e, k), point.information + slot * p, e.hessian + c
+        slope = factor * links.first[i]
+        if model.exp_sign[c] != 0.0:  # Then the constant is not linear in the link values.
+            entry = model.terms[k].coefficient * links.first[i] * e.gradient[c]
+            row[slot] -= slope * entry
+            for j in range(count):
+                if constants[j] == c:
+                    row[slots[j]] -= slopes[j] * entry
+                    point.information[slots[j] * p + slot] -= slopes[j] * entry
+        point.gradient[slot] += slope * e.gradient[c]
+        for j in range(count):
+            entry = slope * slopes[j] * column[constants[j] * q]
+            row[slots[j]] -= entry
+            point.information[slots[j] * p + slot] -= entry
+        row[slot] -= slope * slope * column[c * q] + factor * links.second[i] * e.gradient[c]
+        slopes[count], slots[count], constants[count] = slope, slot, c
         count += 1
     for k in range(m):
         i, factor = links.slot[first + k], links.first[first + k]
@@ -83,6 +98,23 @@ cdef void pull_back(const Evaluator* e, const Links* links, int p, Point* point)
 cdef void load_constants(Evaluator* e, const double* w, Links* links) noexcept nogil:
     to_links(e.model, &e.table.frame, w, links)
     to_constants(e.model, links.value, e.constants)
+
+
+cdef void trace_hazard(Evaluator* e, const double* w, const double* z, double* u, double* slopes) noexcept nogil:
+    """The log cumulative hazard at two log times, and its two gradients, as rows of e.dimension."""
+    cdef double tangents[2 * MAX_CONSTANTS]
+    cdef const Term* term
+    cdef Links links
+    cdef int k, j
+    load_constants(e, w, &links)
+    e.kernel.differentiate(&e.model.program, e.constants, z, u, tangents, 2, e.workspace)
+    memset(slopes, 0, 2 * e.dimension * sizeof(double))
+    for k in range(e.model.term_count):
+        term = &e.model.terms[k]
+        for j in range(2 if links.slot[term.parameter] >= 0 else 0):
+            slopes[j * e.dimension + links.slot[term.parameter]] += (
+                term_factor(e, k) * links.first[term.parameter] * tangents[2 * term.constant + j]
+            )
 
 
 cdef bint evaluate(Evaluator* e, Point* point, bint derive) noexcept nogil:

@@ -1,8 +1,8 @@
-from libc.math cimport INFINITY, asinh, exp, expm1, floor, isfinite, log, log1p
+from libc.math cimport INFINITY, asinh, exp, expm1, fabs, floor, isfinite, log, log1p, sqrt
 
 from lifecore.codes cimport Function, Role
 from lifecore.engine.branches cimport find_shares, invert_branch
-from lifecore.engine.evaluator cimport Evaluator, load_constants
+from lifecore.engine.evaluator cimport Evaluator, load_constants, trace_hazard
 from lifecore.engine.least_squares cimport Residuals, regress_log_times
 from lifecore.engine.linalg cimport inner, largest
 from lifecore.engine.model cimport MAX_BRANCHES, Links, Model, Parameter, confine, rescale_time, to_working
@@ -132,44 +132,46 @@ cdef void place_parts(Evaluator* e, const Anchors* whole, int index, double* w) 
         match_by_symmetry(e, &anchors, k, w)
 
 
-cdef bint measure_misses(Evaluator* e, const Anchors* anchors, const double* w, double* misses) noexcept nogil:
-    """How far u is from each anchor, through asinh because it can grow as an exponential."""
-    cdef Anchors reached = anchors[0]
-    cdef int k
-    read_anchors(e, w, &reached)
+cdef bint measure_misses(
+    Evaluator* e, const Anchors* anchors, const double* w, double* misses, double* slopes
+) noexcept nogil:
+    """How far u is from each anchor, through asinh because it can grow as an exponential, and minus its gradients."""
+    cdef double miss, flattening
+    cdef int k, i
+    trace_hazard(e, w, anchors.z, misses, slopes)
     for k in range(2):
-        misses[k] = asinh(0.5 * (reached.u[k] - anchors.u[k]))
+        miss = 0.5 * (misses[k] - anchors.u[k])
+        misses[k], flattening = asinh(miss), -0.5 / (sqrt(1.0 + miss * miss) if fabs(miss) < 1e9 else fabs(miss))
+        for i in range(e.dimension):
+            slopes[k * e.dimension + i] *= flattening
     return isfinite(misses[0] + misses[1])
 
 
 cdef void match_by_projection(Evaluator* e, const Anchors* anchors, double* w) noexcept nogil:
     """Match by the shortest Gauss-Newton steps, moving the baseline sooner than the shapes that were drawn."""
-    cdef double slopes[2][MAX_PARAMETERS]
+    cdef double both[2 * MAX_PARAMETERS]
+    cdef double* first = both
+    cdef double* second = first + e.dimension
     cdef double move[MAX_PARAMETERS]
     cdef double give[MAX_PARAMETERS]
     cdef double misses[2]
-    cdef double nudged[2]
     cdef double aa, ab, bb, longest
     cdef int p = e.model.family_free, i, _
     for _ in range(12):
-        if not measure_misses(e, anchors, w, misses):
+        if not measure_misses(e, anchors, w, misses, both):
             for i in range(p):  # A power of large times has overflowed.
                 w[i] -= e.model.parameters[e.model.owner[i]].stretch
             continue
         if largest(misses, 2) < 0.3:
             return
         for i in range(p):
-            w[i] += 1e-6
-            measure_misses(e, anchors, w, nudged)
-            w[i] -= 1e-6
             give[i] = 2.5 if e.model.parameters[e.model.owner[i]].in_baseline else 1.0
-            slopes[0][i] = 1e6 * give[i] * (misses[0] - nudged[0])
-            slopes[1][i] = 1e6 * give[i] * (misses[1] - nudged[1])
-        aa, ab, bb = inner(slopes[0], slopes[0], p), inner(slopes[0], slopes[1], p), inner(slopes[1], slopes[1], p)
+            first[i], second[i] = give[i] * first[i], give[i] * second[i]
+        aa, ab, bb = inner(first, first, p), inner(first, second, p), inner(second, second, p)
         aa, bb = 1.002 * aa + 1e-12, 1.002 * bb + 1e-12
         for i in range(p):
             move[i] = give[i] * (
-                slopes[0][i] * (bb * misses[0] - ab * misses[1]) + slopes[1][i] * (aa * misses[1] - ab * misses[0])
+                first[i] * (bb * misses[0] - ab * misses[1]) + second[i] * (aa * misses[1] - ab * misses[0])
             ) / (aa * bb - ab * ab)
         longest = largest(move, p)
         if not (longest > 0.01 and isfinite(aa + bb)):

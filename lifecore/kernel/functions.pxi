@@ -114,6 +114,29 @@ cdef void evaluate(
         start += n
 
 
+cdef void differentiate(
+    const Program* program, const double* constants, const double* z, double* u, double* tangents, int count,
+    void* memory
+) noexcept nogil:
+    """u at a few log times, at most LANES, and a row of its derivatives for each constant."""
+    cdef Workspace space
+    lay_out(program, memory, &space)
+    cdef Walk walk = new_walk(&space, constants, LANES, True)
+    cdef double* block = space.spare[0].at
+    cdef Dual end = Dual(NULL, 0, program.constants, space.tangents[0], NULL)
+    cdef int c, i
+    load_block(z, block, count)
+    if program.tail.joined:
+        end = walk_along(&walk, program.tail.stages, program.tail.length, block).y
+    else:
+        end.value = <double*>forward(&program.tail, constants, block, space.tapes[0], &space, LANES, True, False)
+        trace_tangents(&program.tail, space.tapes[0], &space, end.first, space.spare[1].at, LANES)
+    for i in range(count):
+        u[i] = end.value[i]
+        for c in range(program.constants):
+            tangents[c * count + i] = end.first[c - end.low].at[i] if end.low <= c < end.high else 0.0
+
+
 cdef inline double compress(double y) noexcept nogil:
     """Linear near zero and logarithmic far out, where stages grow as a power or an exponential."""
     return copysign(vlog1p(at_most(fabs(y), 1e300)), y)

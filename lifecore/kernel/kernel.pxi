@@ -39,6 +39,7 @@ kernel.prepare = prepare
 kernel.loglik = loglik
 kernel.evaluate = evaluate
 kernel.invert = invert
+kernel.differentiate = differentiate
 kernel.log = log_all
 kernel.exp = exp_all
 kernel.dot = dot_all
