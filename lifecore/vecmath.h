@@ -123,7 +123,9 @@ VM double vm_log(double x) {
 }
 
 /* A compiler may not reorder a floating-point sum, so the partial sums are spelled out. */
-#if defined(__AVX__)
+#if defined(__AVX512F__)
+#define VM_WIDTH 8
+#elif defined(__AVX__)
 #define VM_WIDTH 4
 #else
 #define VM_WIDTH 2
@@ -132,48 +134,75 @@ VM double vm_log(double x) {
 #if defined(__GNUC__) || defined(__clang__)
 typedef double vm_vector __attribute__((vector_size(8 * VM_WIDTH)));
 VM vm_vector vm_plus(vm_vector a, vm_vector b) { return a + b; }
-VM vm_vector vm_plus_product(vm_vector sum, vm_vector a, vm_vector b) { return sum + a * b; }
+VM vm_vector vm_times(vm_vector a, vm_vector b) { return a * b; }
 #else
 typedef struct { double at[VM_WIDTH]; } vm_vector;
 VM vm_vector vm_plus(vm_vector a, vm_vector b) {
     for (int k = 0; k < VM_WIDTH; k++) a.at[k] += b.at[k];
     return a;
 }
-VM vm_vector vm_plus_product(vm_vector sum, vm_vector a, vm_vector b) {
-    for (int k = 0; k < VM_WIDTH; k++) sum.at[k] += a.at[k] * b.at[k];
-    return sum;
+VM vm_vector vm_times(vm_vector a, vm_vector b) {
+    for (int k = 0; k < VM_WIDTH; k++) a.at[k] *= b.at[k];
+    return a;
 }
 #endif
 
 VM vm_vector vm_load(const double *a) { vm_vector v; memcpy(&v, a, sizeof v); return v; }
 
+#if VM_WIDTH == 8
+#include <immintrin.h>
+#endif
+
 VM double vm_add_lanes(vm_vector vector) {
+#if VM_WIDTH == 8
+    __m512d whole;
+    memcpy(&whole, &vector, sizeof whole);
+    return _mm512_reduce_add_pd(whole);
+#else
     double v[VM_WIDTH];
     memcpy(v, &vector, sizeof v);
-#if VM_WIDTH == 4
-    return (v[0] + v[2]) + (v[1] + v[3]);
-#else
-    return v[0] + v[1];
+    return VM_WIDTH == 4 ? (v[0] + v[VM_WIDTH / 2]) + (v[1] + v[VM_WIDTH - 1]) : v[0] + v[1];
 #endif
 }
 
-/* In both of these, n is a multiple of 8. */
-VM double vm_sum(const double *a, ptrdiff_t n) {
-    vm_vector even = {0.0}, odd = {0.0};
-    for (ptrdiff_t i = 0; i < n; i += 2 * VM_WIDTH) {
-        even = vm_plus(even, vm_load(a + i));
-        odd = vm_plus(odd, vm_load(a + i + VM_WIDTH));
+/* In these sums n is a multiple of 8. A round takes 8 terms, and adds them to the total as one vector. */
+VM vm_vector vm_round_sum(const double *a) {
+    vm_vector sum = vm_load(a);
+    for (int k = VM_WIDTH; k < 8; k += VM_WIDTH) sum = vm_plus(sum, vm_load(a + k));
+    return sum;
+}
+
+VM vm_vector vm_round_dot(const double *a, const double *b) {
+    vm_vector sum = vm_times(vm_load(a), vm_load(b));
+    for (int k = VM_WIDTH; k < 8; k += VM_WIDTH) sum = vm_plus(sum, vm_times(vm_load(a + k), vm_load(b + k)));
+    return sum;
+}
+
+VM vm_vector vm_round_rescale(double *a, const double *factor) {
+    for (int k = 0; k < 8; k += VM_WIDTH) {
+        vm_vector product = vm_times(vm_load(a + k), vm_load(factor + k));
+        memcpy(a + k, &product, sizeof product);
     }
-    return vm_add_lanes(vm_plus(even, odd));
+    return vm_round_sum(a);
+}
+
+VM double vm_sum(const double *a, ptrdiff_t n) {
+    vm_vector total = {0.0};
+    for (ptrdiff_t i = 0; i < n; i += 8) total = vm_plus(total, vm_round_sum(a + i));
+    return vm_add_lanes(total);
 }
 
 VM double vm_dot(const double *a, const double *b, ptrdiff_t n) {
-    vm_vector even = {0.0}, odd = {0.0};
-    for (ptrdiff_t i = 0; i < n; i += 2 * VM_WIDTH) {
-        even = vm_plus_product(even, vm_load(a + i), vm_load(b + i));
-        odd = vm_plus_product(odd, vm_load(a + i + VM_WIDTH), vm_load(b + i + VM_WIDTH));
-    }
-    return vm_add_lanes(vm_plus(even, odd));
+    vm_vector total = {0.0};
+    for (ptrdiff_t i = 0; i < n; i += 8) total = vm_plus(total, vm_round_dot(a + i, b + i));
+    return vm_add_lanes(total);
+}
+
+/* Multiplies a by the factor, in place. */
+VM double vm_rescale_sum(double *a, const double *factor, ptrdiff_t n) {
+    vm_vector total = {0.0};
+    for (ptrdiff_t i = 0; i < n; i += 8) total = vm_plus(total, vm_round_rescale(a + i, factor + i));
+    return vm_add_lanes(total);
 }
 
 #endif

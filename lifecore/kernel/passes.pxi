@@ -237,7 +237,9 @@ cdef double backward(
     cdef double* second = space.second
     cdef double* spare = space.spare.at
     cdef double* row
+    cdef double* cross
     cdef double owed = 1.0  # A leading stretch multiplies the last sums, which is cheaper than their terms.
+    cdef const double* slope = NULL  # A shift applies it to the cross terms as it adds them up.
     cdef const Tape* t
     cdef Partials own
     cdef int behind = constants, k, op, c, i, j
@@ -251,7 +253,9 @@ cdef double backward(
             totals.gradient[c] += owed * add_up(first, n)
             row[c] += owed * owed * add_up(second, n)
             for j in range(behind, constants):
-                row[j] += owed * add_up(space.cross[j].at, n)
+                cross = space.cross[j].at
+                row[j] += owed * (add_up(cross, n) if slope == NULL else rescale_and_add_up(cross, slope, n))
+            slope = NULL
             if k:
                 memcpy(space.cross[c].at, second, n * sizeof(double))
         elif op == Op.SCALE:
@@ -287,8 +291,11 @@ cdef double backward(
                 for j in range(behind, constants):
                     row[i * constants + j] += dot(space.cross[j].at, own.f_c[i].at, n)
                 cross_term(t, &own, i, weight, first, second, space.cross[c + i].at, n)
-            for j in range(behind, constants):
-                rescale(space.cross[j].at, t.f_z, n)
+            if k and chain.stages[k - 1].op == Op.SHIFT and not chain.stages[k].arity:
+                slope = t.f_z
+            else:
+                for j in range(behind, constants):
+                    rescale(space.cross[j].at, t.f_z, n)
             step_back(t, weight, first, second, n)
         behind -= chain.stages[k].arity
     return owed

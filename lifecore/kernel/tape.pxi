@@ -16,6 +16,7 @@ cdef extern from "vecmath.h" nogil:
     double log1p_gap "vm_log1p_gap"(double x)
     double dot "vm_dot"(const double* a, const double* b, Py_ssize_t n)
     double add_up "vm_sum"(const double* a, Py_ssize_t n)
+    double rescale_and_add_up "vm_rescale_sum"(double* a, const double* factor, Py_ssize_t n)
 
 cdef extern from *:
     """
