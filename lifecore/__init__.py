@@ -9,7 +9,7 @@ import os
 from importlib.util import find_spec
 
 from lifecore.codes import Column, Fate, Function, Method, Op, Reason, Role, Status
-from lifecore.engine.compiled import CompiledModel, elementary
+from lifecore.engine.compiled import CompiledModel, censor, elementary
 from lifecore.engine.cpu import supported_sets, use_kernel
 from lifecore.engine.fitter import Fitter
 from lifecore.engine.plan import Plan
@@ -27,6 +27,7 @@ __all__ = [
     "Reason",
     "Role",
     "Status",
+    "censor",
     "elementary",
     "instruction_sets",
 ]

@@ -104,3 +104,6 @@ cdef struct Kernel:
     void (*log)(const double* source, double* target, Py_ssize_t count) noexcept nogil
     void (*exp)(const double* source, double* target, Py_ssize_t count) noexcept nogil
     double (*dot)(const double*, const double*, Py_ssize_t count) noexcept nogil
+    void (*censor)(const double* time, const unsigned char* failed, double* upper, Py_ssize_t count) noexcept nogil
+    Py_ssize_t (*split)(const double*, const double*, Py_ssize_t count, Segment* exact, Segment* right) noexcept nogil
+    void (*add_moments)(const Segment* segment, double slope, double origin, double* sums) noexcept nogil

@@ -4,6 +4,7 @@ from typing import Any
 from lifecore.records import Columns, ConstantSpec, Floats, ParameterSpec, PredictorSpec, StageSpec
 
 def elementary(name: str, source: Floats, target: Floats) -> None: ...
+def censor(time: Floats, failed: bytes) -> Floats: ...
 
 class CompiledModel:
     def __init__(

@@ -1,4 +1,4 @@
-from libc.math cimport fabs, isnan
+from libc.math cimport isnan
 from libc.stdlib cimport free
 from libc.string cimport memcpy, memset
 
@@ -8,7 +8,7 @@ from lifecore.engine.covariates cimport open_effects
 from lifecore.engine.cpu cimport active_kernel
 from lifecore.engine.evaluator cimport Evaluator, Extent, Point, equip_evaluator, equip_point, open_totals, pull_back
 from lifecore.engine.model cimport (
-    MAX_BRANCHES, MAX_TERMS, UNIT_OF_TIME, Links, Model, Parameter, Target, Term, to_constants,
+    MAX_BRANCHES, MAX_TERMS, UNIT_OF_TIME, Links, Model, Parameter, Target, Term, to_constants, widen_bounds,
 )
 from lifecore.engine.pool cimport Pool, drain, take
 from lifecore.engine.rows cimport Observations, Spread, Table, add_zeros, classify, reserve, some_rows, take_logs
@@ -27,6 +27,18 @@ def elementary(str name, source, target):
         active_kernel().exp(readable(source, count), writable(target, count), count)
     else:
         active_kernel().log(readable(source, count), writable(target, count), count)
+
+
+def censor(time, bytes failed not None):
+    """Each time where its byte is not 0, and otherwise infinity: the upper ends of exact and right-censored rows."""
+    cdef Py_ssize_t count = len(failed)
+    upper = np.empty(count)
+    cdef const double* source = readable(time, count)
+    cdef const unsigned char* codes = failed
+    cdef double* target = writable(upper, count)
+    with nogil:
+        active_kernel().censor(source, codes, target, count)
+    return upper
 
 
 cdef Formula* read_formula(Pool* pool, object spec, int* registers) except NULL:
@@ -60,22 +72,6 @@ cdef int read_chain(Program* program, Chain* chain, Pool* pool, object stages) e
         constant += stage.arity
     program.registers = max(program.registers, registers)
     return constant
-
-
-cdef void widen_bounds(Model* model) noexcept:
-    """A pure number that is fixed far out takes others with it, past where a free search would stop."""
-    cdef Parameter* parameter
-    cdef double reach = 0.0
-    cdef int i
-    for i in range(model.size):
-        parameter = &model.parameters[i]
-        if parameter.slot < 0 and parameter.unit == 0.0 and fabs(parameter.fixed) < 1e299:
-            reach = max(reach, 2.0 * (fabs(parameter.fixed) - 10.0))
-    for i in range(model.size):
-        parameter = &model.parameters[i]
-        if parameter.knee == 0.0 and parameter.ceiling - parameter.floor < 200.0:  # Wider ones are a float's limits.
-            parameter.floor -= min(reach, 0.5 * fabs(parameter.floor))
-            parameter.ceiling += min(reach, 0.5 * fabs(parameter.ceiling))
 
 
 cdef int read_predictors(Model* model, Pool* pool, specs) except -1:

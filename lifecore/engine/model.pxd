@@ -69,6 +69,7 @@ cdef void to_user(const Model* model, const Frame* frame, const double* w, doubl
 cdef void from_user(const Model* model, const Frame* frame, double* values, double* w) noexcept nogil
 cdef void change_to_user(const Model* model, const Frame* frame, const Links* links, double* change) noexcept nogil
 cdef void to_constants(const Model* model, const double* links, double* constants) noexcept nogil
+cdef void widen_bounds(Model* model) noexcept nogil
 
 
 cdef inline double confine(const Model* model, const Frame* frame, int slot, double w) noexcept nogil:

@@ -1,4 +1,4 @@
-from libc.math cimport asinh, exp, expm1, log, log1p
+from libc.math cimport asinh, exp, expm1, fabs, log, log1p
 from libc.string cimport memcpy
 
 from lifecore.codes cimport Role
@@ -174,3 +174,19 @@ cdef void to_constants(const Model* model, const double* links, double* constant
     for k in range(model.program.constants):
         if model.exp_sign[k] != 0.0:
             constants[k] = model.exp_sign[k] * exp(constants[k])
+
+
+cdef void widen_bounds(Model* model) noexcept nogil:
+    """A pure number that is fixed far out takes others with it, past where a free search would stop."""
+    cdef Parameter* parameter
+    cdef double reach = 0.0
+    cdef int i
+    for i in range(model.size):
+        parameter = &model.parameters[i]
+        if parameter.slot < 0 and parameter.unit == 0.0 and fabs(parameter.fixed) < 1e299:
+            reach = max(reach, 2.0 * (fabs(parameter.fixed) - 10.0))
+    for i in range(model.size):
+        parameter = &model.parameters[i]
+        if parameter.knee == 0.0 and parameter.ceiling - parameter.floor < 200.0:  # Wider ones are a float's limits.
+            parameter.floor -= min(reach, 0.5 * fabs(parameter.floor))
+            parameter.ceiling += min(reach, 0.5 * fabs(parameter.ceiling))

@@ -4,10 +4,7 @@ from lifecore.codes cimport Op
 from lifecore.engine.evaluator cimport Evaluator
 from lifecore.engine.model cimport Model
 from lifecore.engine.rows cimport is_irregular
-from lifecore.interface cimport EXACT, LANES, RIGHT, Chain, Segment
-
-cdef enum:
-    BLOCK = 128
+from lifecore.interface cimport EXACT, RIGHT, Chain
 
 # Of log time, under weights tilted by exp(slope z).
 cdef struct Cumulants:
@@ -25,42 +22,13 @@ cdef bint applies(const Evaluator* e) noexcept nogil:
 
 
 cdef Cumulants tilt(const Evaluator* e, double slope) noexcept nogil:
-    cdef double terms[BLOCK]
-    cdef double squares[BLOCK]
     cdef double[4] sums = [0.0, 0.0, 0.0, 0.0]
-    cdef const Segment* segment
-    cdef const double* z
-    cdef const double* weight
     cdef double mean, second
-    cdef Py_ssize_t start, n, i
     cdef int kind
     for kind in range(EXACT, RIGHT + 1):
-        segment, start = &e.table.rows.segments[kind], 0
-        while start < segment.count:
-            n = min(<Py_ssize_t>BLOCK, (segment.count - start + LANES - 1) & ~(<Py_ssize_t>LANES - 1))
-            z, weight = segment.z + start, segment.weight + start
-            for i in range(n):
-                terms[i] = slope * z[i]
-            e.kernel.exp(terms, terms, n)
-            sums[0] += e.kernel.dot(terms, weight, n)
-            for i in range(n):
-                terms[i] *= weight[i] * z[i]
-                squares[i] = z[i] * z[i]
-            sums[2] += e.kernel.dot(terms, z, n)
-            sums[3] += e.kernel.dot(terms, squares, n)
-            sums[1] += add_up(terms, n)
-            start += n
+        e.kernel.add_moments(&e.table.rows.segments[kind], slope, 0.0, sums)
     mean, second = sums[1] / sums[0], sums[2] / sums[0]
     return Cumulants(sums[0], mean, second - mean * mean, sums[3] / sums[0] - mean * (3.0 * second - 2.0 * mean * mean))
-
-
-cdef inline double add_up(const double* terms, Py_ssize_t n) noexcept nogil:
-    """n is a multiple of 4."""
-    cdef double a = 0.0, b = 0.0, c = 0.0, d = 0.0
-    cdef Py_ssize_t i
-    for i in range(0, n, 4):
-        a, b, c, d = a + terms[i], b + terms[i + 1], c + terms[i + 2], d + terms[i + 3]
-    return (a + c) + (b + d)
 
 
 cdef bint solve_linear_hazard(const Evaluator* e, double* slope, double* intercept) noexcept nogil:

@@ -1,9 +1,9 @@
-from libc.float cimport DBL_MAX
 from libc.math cimport INFINITY, NAN, isnan, log, sqrt
 from libc.stdlib cimport free, malloc, qsort
 from libc.string cimport memset
 
 from lifecore.codes cimport Reason
+from lifecore.engine.cpu cimport active_kernel
 from lifecore.interface cimport EXACT, INTERVAL, LANES, LEFT, RIGHT, ROW_KINDS, Kernel, Rows, Segment
 
 cdef extern from * nogil:
@@ -76,34 +76,17 @@ cdef Observations some_rows(const Observations* data, Py_ssize_t start, Py_ssize
 
 
 cdef bint classify_plain(const Observations* data, Table* table) noexcept nogil:
-    """The usual sample, all positive times that are exact or right-censored, sorted without a branch."""
+    """The usual sample: all positive times, exact or right-censored."""
     cdef Segment* exact = &table.rows.segments[<int>EXACT]
     cdef Segment* right = &table.rows.segments[<int>RIGHT]
-    cdef double* failures = exact.z
-    cdef double* survivors = right.z
-    cdef double time, upper
-    cdef Py_ssize_t failed = 0, survived = 0, i
-    cdef int usual = True
-    for i in range(data.count):
-        time, upper = data.lower[i], data.upper[i]
-        failures[failed] = survivors[survived] = time
-        failed += time == upper
-        survived += upper > DBL_MAX
-        usual &= (time > 0.0) & (time <= DBL_MAX)
-    if not usual or failed + survived != data.count:
+    cdef Py_ssize_t failed = 0, i
+    if data.count == 0 or active_kernel().split(data.lower, data.upper, data.count, exact, right):
         return False
-    for i in range(failed):
-        exact.weight[i] = 1.0
-    for i in range(survived):
-        right.weight[i] = 1.0
-    if keeps_origins(data):
-        failed = survived = 0
-        for i in range(data.count):
-            exact.origin[failed] = right.origin[survived] = i
-            failed += data.upper[i] <= DBL_MAX
-            survived += data.upper[i] > DBL_MAX
-    exact.count, right.count, table.frame.failed, table.frame.size = failed, survived, failed, data.count
-    return data.count > 0
+    for i in range(data.count if keeps_origins(data) else 0):
+        exact.origin[failed] = right.origin[i - failed] = i
+        failed += data.upper[i] < INFINITY
+    table.frame.failed, table.frame.size = exact.count, data.count
+    return True
 
 
 cdef inline void mark_origins(Rows* rows, Py_ssize_t* marked, Py_ssize_t origin) noexcept nogil:
@@ -248,6 +231,7 @@ cdef double weigh_evidence(const Table* table) noexcept nogil:
 cdef void locate(Table* table, double survivors) noexcept nogil:
     """The weighted mean and standard deviation of the log times, with survivors' weights multiplied by a factor."""
     cdef const Segment* segment
+    cdef double[4] sums = [0.0, 0.0, 0.0, 0.0]
     cdef double origin = NAN, total = 0.0, first = 0.0, second = 0.0, z, weight
     cdef Py_ssize_t i
     cdef int kind
@@ -257,6 +241,10 @@ cdef void locate(Table* table, double survivors) noexcept nogil:
             continue
         if isnan(origin):
             origin = segment.z[0]
+        if kind == EXACT and not table.frame.truncated:
+            active_kernel().add_moments(segment, 0.0, origin, sums)
+            total, first, second = sums[0], sums[1], sums[2]
+            continue
         for i in range(segment.count):
             z, weight = segment.z[i] - origin, max(segment.weight[i], 0.0) * (survivors if kind == RIGHT else 1.0)
             if kind == INTERVAL:

@@ -32,6 +32,7 @@ include "effects.pxi"
 include "rowwise.pxi"
 include "likelihood.pxi"
 include "functions.pxi"
+include "samples.pxi"
 
 cdef Kernel kernel
 kernel.workspace_size = workspace_size
@@ -43,5 +44,8 @@ kernel.differentiate = differentiate
 kernel.log = log_all
 kernel.exp = exp_all
 kernel.dot = dot_all
+kernel.censor = censor
+kernel.split = split
+kernel.add_moments = add_moments
 
 capsule = PyCapsule_New(&kernel, "lifecore.kernel", NULL)

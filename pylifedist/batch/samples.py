@@ -14,6 +14,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from lifecore import censor
 from lifecore.records import Columns
 from pylifedist.arguments import Floats
 from pylifedist.data.causes import number_causes
@@ -61,9 +62,7 @@ def _floats(values: Any) -> Floats:
 
 def _upper_ends(time: Floats, event: Any) -> Floats:
     if getattr(event, "dtype", None) == np.dtype(bool) and not np.ma.isMaskedArray(event):
-        # Dividing by the code has no branch to mispredict; a censored zero is mended after it.
-        with np.errstate(divide="ignore", invalid="ignore"):
-            return np.fmin(time / np.reshape(event, -1), np.inf)
+        return censor(time, np.asarray(event).tobytes())
     codes = _floats(event)
     upper, known = _upper_ends(time, codes == 1), (codes == 0) | (codes == 1)
     return upper if known.all() else np.where(known, upper, np.nan)
