@@ -1,5 +1,4 @@
 from libc.math cimport INFINITY, fabs, floor, frexp, ldexp, sqrt
-from libc.stdlib cimport qsort
 from libc.string cimport memcpy, memset
 
 from lifecore.engine.rows cimport LOG_ZERO, Frame, Table, append, clear, count_rows, pad, weigh_evidence
@@ -99,33 +98,52 @@ cdef int gather_in_bins(const Segment* segment, int kind, double spread, Row* ro
     return count
 
 
-cdef int compare_rows(const void* first, const void* second) noexcept nogil:
+cdef inline bint precedes(const Row* a, const Row* b) noexcept nogil:
     """Truncation first, and then by time."""
-    cdef const Row* a = <const Row*>first
-    cdef const Row* b = <const Row*>second
     if (a.weight < 0.0) != (b.weight < 0.0):
-        return -1 if a.weight < 0.0 else 1
-    return (a.z > b.z) - (a.z < b.z) if a.z != b.z else (a.z_upper > b.z_upper) - (a.z_upper < b.z_upper)
+        return a.weight < 0.0
+    return a.z < b.z or (a.z == b.z and a.z_upper < b.z_upper)
 
 
-cdef void put_rows(Table* table, int kind, const Row* rows, int count, double quantum) noexcept nogil:
-    cdef Segment* segment = &table.rows.segments[kind]
-    cdef int i
+cdef void sort_rows(const Row* rows, int count, double spread, short* order) noexcept nogil:
+    """Deal the rows into as many bins, which leaves little for insertion to do."""
+    cdef short bins[MAX_DISTINCT]
+    cdef short starts[2 * MAX_DISTINCT + 1]
+    cdef short row
+    cdef int i, j
+    memset(starts, 0, (2 * count + 1) * sizeof(short))
     for i in range(count):
-        if rows[i].weight == 0.0:  # One unit entered as another left.
-            continue
-        if kind == INTERVAL:
-            segment.z_upper[segment.count] = round_to(rows[i].z_upper, quantum)
-        append(segment, round_to(rows[i].z, quantum), round_weight(rows[i].weight))
+        bins[i] = bin_of(rows[i].z, 0.5 * spread, count) + (0 if rows[i].weight < 0.0 else count)
+        starts[bins[i] + 1] += 1
+    for i in range(2 * count):
+        starts[i + 1] += starts[i]
+    for i in range(count):
+        order[starts[bins[i]]] = i
+        starts[bins[i]] += 1
+    for i in range(1, count):
+        row, j = order[i], i
+        while j and precedes(&rows[row], &rows[order[j - 1]]):
+            order[j], j = order[j - 1], j - 1
+        order[j] = row
+
+
+cdef inline void put_row(Table* table, int kind, const Row* row, double quantum) noexcept nogil:
+    cdef Segment* segment = &table.rows.segments[kind]
+    if row.weight == 0.0:  # One unit entered as another left.
+        return
+    if kind == INTERVAL:
+        segment.z_upper[segment.count] = round_to(row.z_upper, quantum)
+    append(segment, round_to(row.z, quantum), round_weight(row.weight))
 
 
 cdef bint merge_rows(const Table* table, Table* merged) noexcept nogil:
     """`merged` has room for MAX_DISTINCT rows, or for the table's. True if none had to go into bins."""
     cdef Row rows[MAX_DISTINCT]
+    cdef short order[MAX_DISTINCT]
     cdef Frame* frame = &merged.frame
     cdef double quantum = quantum_of(table.frame.spread)
     cdef bint whole = True
-    cdef int kind, count
+    cdef int kind, count, i
     frame[0] = table.frame
     clear(&merged.rows)
     for kind in range(ROW_KINDS):
@@ -134,8 +152,9 @@ cdef bint merge_rows(const Table* table, Table* merged) noexcept nogil:
             whole, count = False, gather_in_bins(&table.rows.segments[kind], kind, frame.spread, rows)
         elif kind == EXACT:
             frame.distinct = count
-        qsort(rows, count, sizeof(Row), compare_rows)
-        put_rows(merged, kind, rows, count, quantum)
+        sort_rows(rows, count, frame.spread, order)
+        for i in range(count):
+            put_row(merged, kind, &rows[order[i]], quantum)
         pad(&merged.rows, kind)
     frame.size, frame.failed = round_weight(frame.size), round_weight(frame.failed)
     frame.first = round_to(frame.first, quantum)
@@ -215,8 +234,8 @@ cdef bint draw_sketch(const Table* merged, Table* sketch) noexcept nogil:
         segment, target = &merged.rows.segments[kind], &sketch.rows.segments[kind]
         count, start, budget = segment.count, 0, points_for(merged, kind)
         if kind == INTERVAL and count > BINS:
-            count = gather_in_bins(segment, kind, merged.frame.spread, rows)
-            put_rows(sketch, kind, rows, count, quantum_of(merged.frame.spread))
+            for i in range(gather_in_bins(segment, kind, merged.frame.spread, rows)):
+                put_row(sketch, kind, &rows[i], quantum_of(merged.frame.spread))
         elif kind == INTERVAL:
             for i in range(count):
                 target.z_upper[i] = segment.z_upper[i]
