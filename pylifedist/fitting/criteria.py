@@ -7,22 +7,22 @@ from typing import Any
 import numpy as np
 
 
-def aic(loglik: Any, k: int, n: Any) -> Any:
+def aic(loglik: Any, k: Any, n: Any) -> Any:
     return 2 * k - 2 * loglik
 
 
-def aicc(loglik: Any, k: int, n: Any) -> Any:
+def aicc(loglik: Any, k: Any, n: Any) -> Any:
     """Infinite unless n > k + 1."""
     with np.errstate(divide="ignore", invalid="ignore"):
-        return aic(loglik, k, n) + (2 * k * (k + 1) / np.maximum(n - k - 1, 0.0) if k else 0.0)
+        return aic(loglik, k, n) + np.where(k, 2 * k * (k + 1) / np.maximum(n - k - 1, 0.0), 0.0)
 
 
-def bic(loglik: Any, k: int, n: Any) -> Any:
+def bic(loglik: Any, k: Any, n: Any) -> Any:
     with np.errstate(divide="ignore", invalid="ignore"):
         return k * np.log(n) - 2 * loglik
 
 
-def hqic(loglik: Any, k: int, n: Any) -> Any:
+def hqic(loglik: Any, k: Any, n: Any) -> Any:
     with np.errstate(divide="ignore", invalid="ignore"):
         return 2 * k * np.log(np.log(n)) - 2 * loglik
 

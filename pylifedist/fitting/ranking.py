@@ -21,12 +21,15 @@ def order_scores(scores: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return np.argsort(np.where(np.isinf(scores), scores, delta.round(9)), axis=-1, kind="stable"), delta
 
 
-def rank(fits: Sequence[Estimate], criterion: str) -> pd.DataFrame:
-    order, delta = order_scores(np.array([getattr(fit, criterion) for fit in fits]))
-    columns = {
-        "k": [len(fit.model.estimated) for fit in fits],
-        **{name: [getattr(fit, name) for fit in fits] for name in ("loglik", *CRITERIA)},
-        "delta": delta,
-        **{name: [getattr(fit, name) for fit in fits] for name in ("status", "message")},
-    }
-    return pd.DataFrame(columns, index=pd.Index([fit.family.name for fit in fits], name="family")).iloc[order]
+def rank(fits: Sequence[Estimate], criterion: str, **more: Sequence[object] | np.ndarray) -> pd.DataFrame:
+    """`more` are further columns, in the order of the fits."""
+    k = np.array([len(fit.model.estimated) for fit in fits])
+    loglik, n = np.array([fit.loglik for fit in fits]), np.array([fit.sample.n for fit in fits])
+    scores = {name: score(loglik, k, n) for name, score in CRITERIA.items()}
+    order, delta = order_scores(scores[criterion])
+    words = {name: [getattr(fit, name) for fit in fits] for name in ("status", "message")}
+    columns = {"k": k, "loglik": loglik, **scores, "delta": delta, **words, **more}
+    return pd.DataFrame(
+        {name: c[order] if isinstance(c, np.ndarray) else [c[i] for i in order] for name, c in columns.items()},
+        index=pd.Index([fits[i].family.name for i in order], name="family"),
+    )

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from pylifedist.arguments import Floats
 from pylifedist.fitting.estimate import Estimate
 from pylifedist.fitting.ranking import order_scores, rank
 from pylifedist.inference.selection import Cautions, Choice
@@ -19,13 +20,12 @@ def _order(fits: Sequence[Estimate], criterion: str) -> list[int]:
     return order_scores(np.array([getattr(fit, criterion) for fit in fits]))[0].tolist()
 
 
-def ranking(fits: Sequence[Estimate], cautions: Sequence[Cautions], criterion: str) -> pd.DataFrame:
-    return rank(fits, criterion).assign(cautions=[", ".join(cautions[k]) for k in _order(fits, criterion)])
+def ranking(fits: Sequence[Estimate], cautions: Sequence[Cautions], criterion: str, **more: Floats) -> pd.DataFrame:
+    return rank(fits, criterion, cautions=[", ".join(found) for found in cautions], **more)
 
 
 def weighted_ranking(choice: Choice, criterion: str) -> pd.DataFrame:
-    weights = choice.weights[_order(choice.fits, criterion)]
-    return ranking(choice.fits, choice.cautions, criterion).assign(weight=weights)
+    return ranking(choice.fits, choice.cautions, criterion, weight=choice.weights)
 
 
 def that_matter(choice: Choice, criterion: str, every: bool = False) -> list[int]:
