@@ -20,7 +20,7 @@ from lifecore.engine.rows cimport (
     some_rows, standardise, take_logs,
 )
 from lifecore.engine.search cimport (
-    Node, Search, Tables, equip_search, explore_node, is_rowwise, search_all, settle_node,
+    Node, Search, Tables, ascend, equip_search, explore_node, is_rowwise, search_all, settle_node,
 )
 from lifecore.engine.sketch cimport MAX_DISTINCT, draw_sketch, merge_rows
 from lifecore.engine.starts cimport place_start
@@ -272,6 +272,17 @@ cdef class Fitter:
         self.require_sample()
         self.place(readable(start, self.model.size), self.start)
         return to_array(self.start, self.s.c.e.dimension)
+
+    def ascend(self, start, double floor):
+        """One rough climb from link values, with the fixed parameters moved to theirs: its height and its end."""
+        self.require_sample()
+        end = to_array(readable(start, self.model.size), self.model.size)
+        cdef double* links = writable(end, self.model.size)
+        cdef double height
+        with nogil:
+            height = ascend(&self.s, links, floor)
+        self.raise_interruption()
+        return height, end
 
     def spread_starts(self):
         """The search's own starts on the loaded sample, in working coordinates."""

@@ -24,6 +24,7 @@ cdef struct Effort:
     double bar  # Stop when the climb will evidently end below this.
     const Mode* known
     int known_count
+    double enough  # Stop when Newton's step promises less than this.
 
 cdef struct Step:
     double gain, length, damping

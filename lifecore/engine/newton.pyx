@@ -170,6 +170,8 @@ cdef int climb(Climber* c, const Effort* effort) noexcept nogil:
                 return INVALID
             doubted = True
             continue
+        if step.newton and step.gain < effort.enough:
+            break
         if step.newton and heads_for_known(c, step, effort):
             return ABANDONED
         quiet = quiet + 1 if step.gain < 1e-11 * evidence + c.here.noise else 0

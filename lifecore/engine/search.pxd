@@ -71,6 +71,7 @@ cdef int equip_search(
 cdef void explore_node(Search* s, int k, const double* starts, int start_count, bint spread_starts) noexcept nogil
 cdef void settle_node(Search* s, int k) noexcept nogil
 cdef void search_all(Search* s, const double* starts, int start_count, bint spread_starts) noexcept nogil
+cdef double ascend(Search* s, double* links, double floor) noexcept nogil
 
 
 cdef inline bint causes_fit(const Search* s, int k) noexcept nogil:

@@ -1,4 +1,4 @@
-from libc.math cimport INFINITY, exp, fabs
+from libc.math cimport INFINITY, NAN, exp, fabs
 from libc.string cimport memset
 
 from lifecore.codes cimport Role
@@ -7,11 +7,11 @@ from lifecore.engine.evaluator cimport Extent, aim, copy_coordinates, evaluate
 from lifecore.engine.findings cimport Findings, add_mode, best_height, copy_findings, equip_findings, remove_mode
 from lifecore.engine.linalg cimport invert
 from lifecore.engine.model cimport Model, from_user, to_user
-from lifecore.engine.newton cimport CONVERGED, CUT_OFF, SPIKE, Effort, Mode, climb, equip_climber
+from lifecore.engine.newton cimport CONVERGED, CUT_OFF, INVALID, SPIKE, Effort, Mode, climb, equip_climber
 from lifecore.engine.pool cimport Pool, take, take_doubles
 from lifecore.engine.rows cimport Frame, Table, count_rows
 from lifecore.engine.sketch cimport MAX_DISTINCT
-from lifecore.engine.slices cimport equip_walker, walk_to_slice
+from lifecore.engine.slices cimport equip_walker, fix_at, walk_to_slice
 from lifecore.engine.starts cimport place_start
 from lifecore.engine.strides cimport equip_path, start_path, stride
 from lifecore.interface cimport MAX_PARAMETERS
@@ -104,7 +104,7 @@ cdef int climb_soundly(Search* s, const Effort* effort) noexcept nogil:
 cdef void try_start(Search* s, int k, Findings* found, double bar) noexcept nogil:
     """Climb from s.c.here.w until it is clear where that leads."""
     cdef double patience = s.nodes[k].patience
-    cdef Effort effort = Effort(<int>(150 * patience), 1e-5 / patience, bar, &found.modes[0], found.count)
+    cdef Effort effort = Effort(<int>(150 * patience), 1e-5 / patience, bar, &found.modes[0], found.count, 0.0)
     effort.bar = max(bar, best_height(found)) - 0.5 * (patience - 1.0)
     note(s, found, climb_soundly(s, &effort), False)
 
@@ -112,7 +112,7 @@ cdef void try_start(Search* s, int k, Findings* found, double bar) noexcept nogi
 cdef int finish(Search* s, int k, Findings* found, double bar) noexcept nogil:
     """Climb from s.c.here.w to the end."""
     cdef double patience = s.nodes[k].patience
-    cdef Effort effort = Effort(<int>(200 * patience), 1e-6 / patience**4, bar, NULL, 0)
+    cdef Effort effort = Effort(<int>(200 * patience), 1e-6 / patience**4, bar, NULL, 0, 0.0)
     cdef int outcome = climb_soundly(s, &effort)
     note(s, found, outcome, True)
     return outcome
@@ -329,3 +329,25 @@ cdef void search_all(Search* s, const double* starts, int start_count, bint spre
         explore_node(s, k, NULL, 0, True)
     explore_node(s, last, starts, start_count, spread_starts)
     settle_node(s, last)
+
+
+cdef double ascend(Search* s, double* links, double floor) noexcept nogil:
+    """Climb the last node from link values, which move to the end. Return the height within about 0.01, or NaN.
+
+    The node's fixed parameters stand at these values. The climb is given up once it is unlikely to reach the floor.
+    """
+    cdef int last = s.node_count - 1
+    cdef const Model* model = fix_at(&s.walker, s.nodes[last].model, links)
+    cdef const Frame* frame = &s.tables.full.frame
+    cdef Effort effort = Effort(100, 0.01 / max(frame.evidence, 1.0), -INFINITY, NULL, 0, 0.002)
+    s.converged = NULL
+    from_user(model, frame, links, s.c.here.w)
+    if scene_of(s, last) != s.tables.ground:
+        aim(&s.c.e, model, scene_of(s, last))
+        climb_soundly(s, &effort)
+    aim(&s.c.e, model, s.tables.ground)
+    effort.bar = floor - frame.constant
+    if climb_soundly(s, &effort) in (SPIKE, INVALID):
+        return NAN
+    to_user(model, frame, s.c.here.w, links)
+    return s.c.here.value + frame.constant

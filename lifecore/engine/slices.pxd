@@ -16,4 +16,5 @@ cdef struct Walker:
     double* heading  # The change in working coordinates for the whole way, at the rate of the last stride.
 
 cdef int equip_walker(Walker* walker, Pool* pool, const Extent* extent) except -1
+cdef const Model* fix_at(Walker* walker, const Model* model, const double* links) noexcept nogil
 cdef void walk_to_slice(Walker* walker, Climber* c, const Frame* frame, double* origin) noexcept nogil

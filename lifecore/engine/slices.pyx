@@ -2,7 +2,7 @@ from libc.math cimport INFINITY, copysign, fabs
 from libc.string cimport memcpy, memset
 
 from lifecore.engine.evaluator cimport Extent, aim, copy_coordinates, evaluate, within_bounds
-from lifecore.engine.model cimport Model, Parameter, from_user
+from lifecore.engine.model cimport Model, Parameter, from_user, widen_bounds
 from lifecore.engine.newton cimport SPIKE, Climber, Effort, climb
 from lifecore.engine.pool cimport Pool, take, take_doubles
 from lifecore.engine.rows cimport Frame
@@ -25,6 +25,24 @@ cdef int equip_walker(Walker* walker, Pool* pool, const Extent* extent) except -
 
 cdef inline double within_reach(double link) noexcept nogil:
     return link if fabs(link) < 1e299 else copysign(CLOSED_END, link)
+
+
+cdef void copy_model(Walker* walker, const Model* model) noexcept nogil:
+    walker.model[0] = model[0]
+    walker.model.parameters = <Parameter*>memcpy(walker.parameters, model.parameters, model.size * sizeof(Parameter))
+
+
+cdef const Model* fix_at(Walker* walker, const Model* model, const double* links) noexcept nogil:
+    """A copy of the model whose fixed parameters have these link values. It lasts until the walker's next use."""
+    cdef bint moved = False
+    cdef int i
+    copy_model(walker, model)
+    for i in range(model.size):
+        if model.parameters[i].slot < 0 and model.parameters[i].fixed != links[i]:
+            walker.parameters[i].fixed, moved = links[i], True
+    if moved:
+        widen_bounds(walker.model)
+    return walker.model
 
 
 cdef void move_fixed(Model* moving, const Model* goal, const double* origin, double share) noexcept nogil:
@@ -53,7 +71,7 @@ cdef void predict(Walker* walker, Climber* c, const Anchors* anchors, double str
 cdef void walk_to_slice(Walker* walker, Climber* c, const Frame* frame, double* origin) noexcept nogil:
     """From link values in the frame's unit, which may disagree with the fixed ones, to a start in c.here.w."""
     cdef const Model* goal = c.e.model
-    cdef Effort effort = Effort(20, 1e-6, -INFINITY, NULL, 0)
+    cdef Effort effort = Effort(20, 1e-6, -INFINITY, NULL, 0, 0.0)
     cdef double values[MAX_PARAMETERS]
     cdef double distance = 0.0, done = 0.0, stride, share
     cdef Anchors anchors
@@ -64,8 +82,7 @@ cdef void walk_to_slice(Walker* walker, Climber* c, const Frame* frame, double* 
     if not 0.0 < distance < INFINITY:
         from_user(goal, frame, origin, c.here.w)
         return
-    walker.model[0] = goal[0]
-    walker.model.parameters = <Parameter*>memcpy(walker.parameters, goal.parameters, goal.size * sizeof(Parameter))
+    copy_model(walker, goal)
     aim(&c.e, walker.model, c.e.table)
     move_fixed(walker.model, goal, origin, 0.0)
     memcpy(values, origin, goal.size * sizeof(double))

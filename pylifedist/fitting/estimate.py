@@ -165,7 +165,7 @@ class Estimate:
         """The log-likelihood, score and information in link values, on this sample or one with the same covariates."""
         rows, kept = (self.sample if sample is None else sample).rows.with_design(self.design), self.model.positions
         value, score, information = self.model.compiled.loglik(self.model.engine_links(links), rows, True)
-        return value, score[kept], information[np.ix_(kept, kept)]
+        return value, score[kept], information.take(kept, 0).take(kept, 1)
 
     def _criterion(self, name: str) -> float:
         return float(criteria.CRITERIA[name](self.loglik, len(self.model.estimated), self.n))

@@ -113,7 +113,7 @@ class Model:
         """What the engine does not vary: the fixed parameters, and the redundant ones."""
         return {**self.redundancy.held, **dict(self.anchors), **dict(self.fixed + self.scouting)}
 
-    @property
+    @cached_property
     def estimated(self) -> tuple[str, ...]:
         return tuple(name for name in self.names if name not in self.fixed_values)
 

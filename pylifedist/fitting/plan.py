@@ -201,6 +201,13 @@ def plan_search(wanted: Sequence[Model], method: str, search: str) -> Search:
     return Search(Plan(nodes, METHODS[method], *em), tuple(nodes), tuple(positions), method, search)
 
 
+def lone_plan(model: Model, held: Mapping[str, float]) -> Plan:
+    """For climbs of the model alone, with these link values held. Planning a search takes far longer than a climb."""
+    points = np.full((1, len(model.names) - len(held)), 0.5)
+    node = NodeSpec(compile_model(model.structure, held, model.terms), points, 1, 1.0, model.takes_zeros, [])
+    return Plan([node], Method.MLE)
+
+
 def prepare(
     family: Family,
     fixed: Mapping[str, float] | None,

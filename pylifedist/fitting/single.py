@@ -7,7 +7,7 @@ from functools import partial
 
 import numpy as np
 
-from lifecore import Fitter, Reason
+from lifecore import Fitter, Plan, Reason
 from pylifedist.arguments import Floats
 from pylifedist.data.sample import Sample
 from pylifedist.distributions.family import Family
@@ -42,6 +42,13 @@ def run(
 
 def _do_nothing() -> None:
     """The tick of a search that shows no progress, but still stops at Ctrl-C."""
+
+
+def loaded(plan: Plan, sample: Sample, design: Floats | None) -> Fitter:
+    """A fitter that is ready to climb on the sample."""
+    fitter = Fitter(plan, 1, _do_nothing)
+    fitter.load(sample.rows.with_design(design))
+    return fitter
 
 
 def _run(

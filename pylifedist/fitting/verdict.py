@@ -42,6 +42,13 @@ def overflows(model: Model, links: Floats) -> np.ndarray:
     return np.stack(lost, axis=-1)
 
 
+def overflowing(model: Model, links: list[float]) -> tuple[bool, ...]:
+    """The same for one fit, which seldom needs arrays."""
+    if all(map(operator.lt, map(abs, links), model.safe_links)):
+        return (False,) * len(model.safe_links)
+    return tuple(overflows(model, np.array(links)).tolist())
+
+
 @dataclass(frozen=True)
 class Verdict:
     """All that a fit's status and message depend on."""
@@ -65,9 +72,7 @@ class Verdict:
         values = record[: _HEADER + 2 * size].tolist()
         code, reason, detail = values[_STATUS], values[_REASON], int(values[_DETAIL])
         limit = search.models[detail] if code == _BOUNDARY and detail >= 0 else None
-        lost = (False,) * count
-        if not all(map(operator.lt, map(abs, values[_HEADER:]), model.safe_links)):
-            lost = tuple(overflows(model, record[_HEADER:]).tolist())
+        lost = overflowing(model, values[_HEADER:])
         fates = (*values[_HEADER + size :][:count], *values[len(values) - len(model.terms) :])
         return _verdict(
             model, search.method, search.search, is_best, int(code), int(reason), detail, limit, fates, lost

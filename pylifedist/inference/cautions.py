@@ -17,16 +17,16 @@ from pylifedist.data.sample import Sample
 from pylifedist.distributions.family import Family
 from pylifedist.fitting.estimate import Estimate
 from pylifedist.fitting.plan import plan_search
-from pylifedist.fitting.single import run
-from pylifedist.fitting.verdict import join, overflows
-from pylifedist.inference.profile import Profile
+from pylifedist.fitting.single import loaded
+from pylifedist.fitting.verdict import join, overflowing
+from pylifedist.inference.profile import open_side
 from pylifedist.inference.replicas import failures, row_law
 from pylifedist.inference.rounding import edges, edges_by_row, unround
 from pylifedist.models import parts
 
 FAILURES_PER_PARAMETER = 5
 _CLIFF_DROP = 10.0  # In the log density. The classical families lose less than 2 over the same step.
-_LEVEL = 0.95
+_LEVEL, _DEPTH = 0.95, 1.920729410347062  # Half the chi-square's quantile.
 # An interval is open when the estimate is within about two standard errors of an end of its range. On the
 # log scale that is an error above a half, and the rest is a margin for profiles that are not parabolas.
 _SUSPECT_ERROR = 0.3
@@ -43,11 +43,8 @@ def cautions(fit: Estimate) -> dict[str, str]:
 def _cliff(fit: Estimate) -> str | None:
     if (found := edges(fit.sample) if fit.design is None else edges_by_row(fit)) is None:
         return None
-    log_times = np.log(found.times) + np.outer([0, found.step], [-1, 1])
-    density = row_law(fit, found.rows).at_log(Function.LOGPDF, log_times)
-    with np.errstate(invalid="ignore"):
-        steep = density[0] - density[1] > _CLIFF_DROP
-    if not steep.any():
+    at, beyond = row_law(fit, found.rows).at_log(Function.LOGPDF, found.probes).tolist()
+    if not any(steep := [inner - outer > _CLIFF_DROP for inner, outer in zip(at, beyond, strict=True)]):
         return None
     places = [f"just {side} {time:.6g}" for side, time in zip(("before", "after"), found.times, strict=True)]
     return (
@@ -58,8 +55,8 @@ def _cliff(fit: Estimate) -> str | None:
 
 def _weak(fit: Estimate) -> str | None:
     model, best = fit.model, fit.optima[0]
-    errors = dict(zip(model.names, np.sqrt(np.diag(best.covariance)).tolist(), strict=True))
-    if lost := [name for name, flag in zip(model.names, overflows(model, best.links), strict=False) if flag]:
+    errors = dict(zip(model.names, np.sqrt(best.covariance.diagonal()).tolist(), strict=True))
+    if lost := list(compress(model.names, overflowing(model, best.links.tolist()))):
         advice = " at covariates of zero; centre them, as with center(x)" if model.terms else ""
         return f"The data barely determine {join(lost)}: the estimate is beyond what a float can hold{advice}."
     if fit.status != "regular":
@@ -71,7 +68,7 @@ def _weak(fit: Estimate) -> str | None:
         ranges = np.ptp(fit.design[:: 1 + len(fit.design) // 10_000], axis=0)
         errors |= {term.name: errors[term.name] * (ranges[term.column] or 1.0) / 2 for term in model.terms}
     for name in sorted(model.estimated, key=errors.__getitem__, reverse=True)[:_MOST_SUSPECTS]:
-        if errors[name] > _SUSPECT_ERROR and (side := Profile(Estimate.of(fit), name).open_side(_LEVEL)):
+        if errors[name] > _SUSPECT_ERROR and (side := open_side(fit, name, _DEPTH)):
             end = model.domains[name].to_value(side * math.inf) + 0.0
             return f"The data barely determine {name}: its {_LEVEL:.0%} profile interval runs far towards {end:g}."
     return None
@@ -111,23 +108,19 @@ def _ties(fit: Estimate) -> str | None:
     height = fit.loglik + rounded.log_widths
     if fit.family.structure.causes and fit.sample.causes:  # An interval cannot carry a cause.
         return None
-    value, score, _ = fit.derivatives(fit.optima[0].links, rounded.sample)
+    (value, score, _), covariance = fit.derivatives(fit.optima[0].links, rounded.sample), fit.optima[0].covariance
     with np.errstate(over="ignore", invalid="ignore"):
-        expected_gain = 0.5 * score @ np.nan_to_num(fit.optima[0].covariance) @ score
+        expected_gain = 0.5 * score @ np.where(np.isnan(covariance), 0.0, covariance) @ score
     if height - value < _TIES_CHANGE and expected_gain < _TIES_CHANGE / 2:
         return None
-    refit = _climb(fit, rounded.sample)
-    if refit.has_estimate and max(height - refit.loglik, refit.loglik - value) < _TIES_CHANGE:
+    fitter = loaded(plan_search((fit.model,), "mle", "local").plan, rounded.sample, fit.design)
+    refit = fitter.ascend(fit.model.engine_links(fit.optima[0].links), -math.inf)[0]
+    if height - refit < _TIES_CHANGE and refit - value < _TIES_CHANGE:
         return None
     return (
         f"The fit leans on tied times: it changes when they are read as rounded to {rounded.width:.3g}, "
         "so give them as intervals."
     )
-
-
-def _climb(fit: Estimate, sample: Sample) -> Estimate:
-    start = fit.model.engine_links(fit.optima[0].links)
-    return run(plan_search((fit.model,), "mle", "local"), sample, start, design=fit.design)
 
 
 def _unit(fit: Estimate) -> str | None:

@@ -4,23 +4,22 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
+from functools import lru_cache
 from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
 
-from lifecore import Column, Fitter, Method, Plan
-from lifecore.records import NodeSpec
+from lifecore import Column, Fitter, Plan
 from pylifedist.arguments import Floats
 from pylifedist.fitting.estimate import Estimate
 from pylifedist.fitting.model import Model
-from pylifedist.fitting.plan import plan_search
-from pylifedist.fitting.single import run
+from pylifedist.fitting.plan import lone_plan, plan_search
+from pylifedist.fitting.single import loaded, run
 from pylifedist.inference.nested import Rivals
 from pylifedist.inference.wald import normal_quantile
 from pylifedist.measures.parts import keeping
 from pylifedist.models import parts
-from pylifedist.models.compilation import compile_model
 from pylifedist.models.structure import flattened
 
 _TOLERANCE = 1e-3  # In the log-likelihood at an end.
@@ -64,6 +63,33 @@ def _order_of_parts(fit: Estimate, links: Floats) -> list[bool]:
     kinds = [[layer.part for layer in flattened(branch)] for branch in structure.layers[0].branches]
     medians = [keeping(law, (k,)).log_time_at(math.log(math.log(2))) for k in range(len(kinds))]
     return [bool(medians[j] <= medians[k]) for j, k in combinations(range(len(kinds)), 2) if kinds[j] == kinds[k]]
+
+
+@lru_cache(maxsize=1024)
+def _slices(model: Model, name: str) -> Plan:
+    """`Fitter.ascend` moves the held value."""
+    return lone_plan(model, {**model.held, name: 1.0})
+
+
+def open_side(fit: Estimate, name: str, depth: float) -> int:
+    """A side on which a regular fit's own ridge does not fall so far within a few long steps; 0 if there is none."""
+    model, best, floor = fit.model, fit.optima[0], fit.loglik - depth
+    fitter, k = loaded(_slices(model, name), fit.sample, fit.design), model.names.index(name)
+    centre, variance, tangent = model.engine_links(best.links), best.covariance[k, k], np.zeros(model.size)
+    step = min(2.5 * math.sqrt(variance), 4 + abs(best.links[k]))
+    tangent[model.positions] = np.where(np.isnan(best.covariance[k]), 0.0, best.covariance[k] / variance)
+    for side in (-1, 1):
+        links, slope = centre, tangent
+        for stride in (side * step, 1.5 * side * step, 2.5 * side * step, 4 * side * step):
+            height, end = fitter.ascend(links + stride * slope, floor)
+            if not height > floor:
+                height, end = fitter.ascend(links + stride * (np.arange(model.size) == model.positions[k]), floor)
+            if not height > floor:
+                break
+            links, slope = end, (end - links) / stride
+        else:
+            return side
+    return 0
 
 
 class _Point(NamedTuple):
@@ -137,14 +163,6 @@ class Profile:
             if math.isfinite(outer):
                 self._narrow(inner, outer, 0.99 * depth, "local", 0.005 * depth)
         return [point.links for point in self._points.values() if point.drop < depth]
-
-    def open_side(self, level: float) -> int:
-        """A side on which the fit's own ridge does not fall enough within a few long steps; 0 if there is none."""
-        depth, step = normal_quantile(level) ** 2 / 2, min(2.5 * self.error, 4 + abs(self.centre))
-        for side in (-1, 1):
-            if all(self._climb(self.centre + side * step * reach) < depth for reach in (1, 2.5, 5, 9)):
-                return side
-        return 0
 
     def _bracket(self, inner: float, side: int, depth: float, search: str) -> tuple[float, float]:
         """Walk outwards to the first point that is too low; it is infinite if the profile levels off first."""
@@ -243,12 +261,7 @@ class Profile:
 
     def _fitter(self, link: float) -> Fitter:
         """For the slice alone. It leaves out the planning of a search, which takes far longer than a climb."""
-        model, held = self.fit.model, {**self._held, self.name: link}
-        points = np.full((1, len(model.names) - len(held)), 0.5)
-        node = NodeSpec(compile_model(model.structure, held, model.terms), points, 1, 1.0, model.takes_zeros, [])
-        fitter = Fitter(Plan([node], Method.MLE))
-        fitter.load(self.fit.sample.rows.with_design(self.fit.design))
-        return fitter
+        return loaded(lone_plan(self.fit.model, {**self._held, self.name: link}), self.fit.sample, self.fit.design)
 
     def _climb(self, link: float) -> float:
         fitter = self._fitter(link)

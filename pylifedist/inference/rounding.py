@@ -38,8 +38,8 @@ class Edges(NamedTuple):
     rows: NDArray[np.intp]
     times: Floats
     """The first row's unit had failed by the first, and the second's failed after the second."""
-    step: float
-    """A slight change of log time: a tenth of the failures' spread."""
+    probes: Floats
+    """Their logs, and below them the same a little further out: by a tenth of the failures' spread."""
 
 
 def _failed(sample: Sample) -> NDArray[np.intp]:
@@ -56,7 +56,8 @@ def _edges(sample: Sample, rows: NDArray[np.intp], lower: Floats, upper: Floats)
     spread = float(min(np.sqrt(np.cov(values, aweights=counts, ddof=0)) for values in scales))
     first, last = rows[upper.argmin()], rows[lower.argmax()]
     times = np.array([sample.upper[first], sample.lower[last]])
-    return Edges(np.array([first, last]), times, 0.1 * spread if spread > 1e-12 else 0.01)
+    step = 0.1 * spread if spread > 1e-12 else 0.01
+    return Edges(np.array([first, last]), times, np.log(times) + np.array([[0, 0], [-step, step]]))
 
 
 @_remember_last

@@ -74,7 +74,7 @@ def with_handles(structure: Structure, targets: frozenset[str]) -> Structure:
 def row_links(structure: Structure, effects: Sequence[Effect], links: Floats, design: Floats) -> Floats:
     """Every slot's link value in each row, from the parameters' and then the coefficients'."""
     count, slots = len(structure.order), list(structure.slots)
-    rows = np.empty((*np.broadcast_shapes(links.shape[:-1], design.shape[:-1]), len(slots)))
+    rows = np.empty((*np.broadcast(links[..., :0], design[..., :0]).shape[:-1], len(slots)))
     rows[..., :count], rows[..., count:] = links[..., :count], [*structure.pinned.values()]
     for k, effect in enumerate(effects, count):
         rows[..., slots.index(slot_of(effect.target))] += (
