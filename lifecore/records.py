@@ -114,7 +114,7 @@ class EmbeddingSpec(NamedTuple):
 
 
 class NodeSpec(NamedTuple):
-    """A CompiledModel to search. `unit_points` has a row for each start, and one at least."""
+    """A CompiledModel to search. `unit_points` has a row for each start that is not chosen, and one at least."""
 
     model: Any
     unit_points: Floats
@@ -122,3 +122,5 @@ class NodeSpec(NamedTuple):
     patience: float
     takes_zeros: bool
     embeddings: Sequence[EmbeddingSpec]
+    chosen: Floats | None = None
+    """The first of the starts, if they are not unit points. A row is a kind, and then working coordinates."""

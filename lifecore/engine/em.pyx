@@ -7,8 +7,7 @@ from lifecore.engine.linalg cimport inner
 from lifecore.engine.model cimport Links, Model, to_links, to_working
 from lifecore.engine.newton cimport CONVERGED, STALLED, Effort, Mode, climb
 from lifecore.engine.rows cimport Frame, append, clear, pad
-from lifecore.engine.search cimport Node, Search
-from lifecore.engine.starts cimport place_start
+from lifecore.engine.search cimport Node, Search, place_spread_start
 from lifecore.interface cimport EXACT, LEFT, MAX_PARAMETERS, RIGHT, ROW_KINDS, Rows, Segment
 
 
@@ -153,7 +152,7 @@ cdef bint fit_by_em(Search* s, Em* em, const double* start) noexcept nogil:
             memcpy(w, mode.w, p * sizeof(double))
             w[p - 1 if slot < 0 else slot] += 1.0 if i == spread else -0.3
         else:
-            place_start(&s.c.e, node.unit_points + max(i - 1, 0) * p, max(i - 1, 0), w)
+            place_spread_start(&s.c.e, node, max(i - 1, 0), w)
             if i < 2 and slot >= 0:
                 w[slot] = copysign(0.7, mode.w[slot] if i == 0 else -mode.w[slot])
         value = run_em(s, em, w, MAX_CYCLES if mode.outcome == CONVERGED else MAX_CYCLES // 20)

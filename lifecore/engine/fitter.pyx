@@ -12,7 +12,9 @@ from lifecore.engine.covariates cimport measure_covariates
 from lifecore.engine.crew cimport dismiss
 from lifecore.engine.em cimport Em, fit_by_em
 from lifecore.engine.evaluator cimport aim, copy_coordinates, evaluate, open_totals
+from lifecore.engine.findings cimport Findings
 from lifecore.engine.model cimport Model, from_user, to_constants, to_user
+from lifecore.engine.newton cimport SPIKE
 from lifecore.engine.plan cimport Plan
 from lifecore.engine.pool cimport Pool, drain, take, take_doubles
 from lifecore.engine.rows cimport (
@@ -20,7 +22,8 @@ from lifecore.engine.rows cimport (
     some_rows, standardise, take_logs,
 )
 from lifecore.engine.search cimport (
-    Node, Search, Tables, ascend, equip_search, explore_node, is_rowwise, search_all, settle_node,
+    Node, Search, Tables, ascend, equip_search, explore_node, is_rowwise, place_spread_start, scene_of, search_all,
+    settle_node, try_start,
 )
 from lifecore.engine.sketch cimport MAX_DISTINCT, draw_sketch, merge_rows
 from lifecore.engine.starts cimport place_start
@@ -290,9 +293,26 @@ cdef class Fitter:
         self.require_sample()
         starts = []
         for i in range(max(node.start_count, 1)):
-            place_start(&self.s.c.e, node.unit_points + <int>i * self.model.free, i, self.start)
+            place_spread_start(&self.s.c.e, node, i, self.start)
             starts.append(to_array(self.start, self.s.c.e.dimension))
         return starts
+
+    def try_out(self, int i, double bar):
+        """For choosing starts: where the last node's i-th leads alone, on the table that is explored.
+
+        Returns the height, which is NaN at a spike or below the bar, the evaluations, and the working coordinates.
+        """
+        cdef Search* s = &self.s
+        cdef int last = self.plan.count - 1
+        cdef Findings* found = &s.results[last].rough
+        self.require_sample()
+        if not 0 <= i < s.nodes[last].start_count:
+            raise IndexError(i)
+        aim(&s.c.e, self.model, scene_of(s, last))
+        found.count = s.c.e.evaluations = 0
+        place_spread_start(&s.c.e, &s.nodes[last], i, s.c.here.w)
+        height = s.c.here.value if try_start(s, last, found, bar) < SPIKE else NAN
+        return height, s.c.e.evaluations, to_array(s.c.here.w, s.c.e.dimension)
 
     def objective(self, w):
         """The standardised log-likelihood, its gradient and its information in working coordinates."""

@@ -26,15 +26,16 @@ cdef class Plan:
         self.is_quick = all([node.start_count <= 1 for node in self.specs])
         self.nodes = <Node*>take(&self.pool, self.count * sizeof(Node))
         for k, node in enumerate(self.specs):
-            model, points = node.model, node.unit_points
-            enough = len(points) >= max(node.start_count, 1)
+            model, points, chosen = node.model, node.unit_points, 0 if node.chosen is None else len(node.chosen)
+            enough = len(points) >= max(node.start_count - chosen, 1)
             if not enough or not all([0 <= embedding.child < k for embedding in node.embeddings]):
                 raise ValueError("a node's starts or sub-models do not fit its model")
             widen(&self.extent, &model.extent)
             self.has_onset |= model.model.onset >= 0
             self.nodes[k] = Node(
                 &model.model, read_embeddings(&self.pool, node.embeddings), len(node.embeddings), node.start_count,
-                readable(points, len(points) * model.model.free), node.takes_zeros, node.patience,
+                readable(points, len(points) * model.model.free), chosen,
+                readable(node.chosen, chosen * (model.model.free + 1)), node.takes_zeros, node.patience,
             )
 
     def __dealloc__(self):

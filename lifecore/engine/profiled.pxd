@@ -3,4 +3,4 @@
 
 from lifecore.engine.evaluator cimport Evaluator
 
-cdef bint solve_linear_hazard(const Evaluator* e, double* slope, double* intercept) noexcept nogil
+cdef bint solve_linear_hazard(const Evaluator* e, double* w) noexcept nogil

@@ -6,7 +6,7 @@
 
 from libc.math cimport INFINITY
 
-from lifecore.engine.evaluator cimport Extent
+from lifecore.engine.evaluator cimport Evaluator, Extent
 from lifecore.engine.findings cimport Findings, best_height
 from lifecore.engine.model cimport Model
 from lifecore.engine.newton cimport Climber
@@ -36,6 +36,8 @@ cdef struct Node:
     const Embedding* embeddings
     int embedding_count, start_count
     const double* unit_points
+    int chosen_count  # The first starts are these, and not unit points: each is its kind, and then working coordinates.
+    const double* chosen
     bint takes_zeros
     double patience
 
@@ -68,6 +70,9 @@ cdef struct Search:
 cdef int equip_search(
     Search* s, Pool* pool, const Extent* extent, const Node* nodes, int node_count, int threads
 ) except -1
+cdef void place_spread_start(Evaluator* e, const Node* node, int i, double* w) noexcept nogil
+cdef int try_start(Search* s, int k, Findings* found, double bar) noexcept nogil
+cdef const Table* scene_of(const Search* s, int k) noexcept nogil
 cdef void explore_node(Search* s, int k, const double* starts, int start_count, bint spread_starts) noexcept nogil
 cdef void settle_node(Search* s, int k) noexcept nogil
 cdef void search_all(Search* s, const double* starts, int start_count, bint spread_starts) noexcept nogil

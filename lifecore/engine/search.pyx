@@ -3,7 +3,7 @@ from libc.string cimport memset
 
 from lifecore.codes cimport Role
 from lifecore.engine.branches cimport has_collapsed, put_in_order
-from lifecore.engine.evaluator cimport Extent, aim, copy_coordinates, evaluate
+from lifecore.engine.evaluator cimport Evaluator, Extent, aim, copy_coordinates, evaluate
 from lifecore.engine.findings cimport Findings, add_mode, best_height, copy_findings, equip_findings, remove_mode
 from lifecore.engine.linalg cimport invert
 from lifecore.engine.model cimport Model, from_user, to_user
@@ -12,7 +12,7 @@ from lifecore.engine.pool cimport Pool, take, take_doubles
 from lifecore.engine.rows cimport Frame, Table, count_rows
 from lifecore.engine.sketch cimport MAX_DISTINCT
 from lifecore.engine.slices cimport equip_walker, fix_at, walk_to_slice
-from lifecore.engine.starts cimport place_start
+from lifecore.engine.starts cimport move_onto_data, place_start
 from lifecore.engine.strides cimport equip_path, start_path, stride
 from lifecore.interface cimport MAX_PARAMETERS
 
@@ -101,12 +101,14 @@ cdef int climb_soundly(Search* s, const Effort* effort) noexcept nogil:
     return SPIKE if outcome < SPIKE and s.c.e.model.branches and has_collapsed(&s.c.e, s.c.here.w) else outcome
 
 
-cdef void try_start(Search* s, int k, Findings* found, double bar) noexcept nogil:
+cdef int try_start(Search* s, int k, Findings* found, double bar) noexcept nogil:
     """Climb from s.c.here.w until it is clear where that leads."""
     cdef double patience = s.nodes[k].patience
     cdef Effort effort = Effort(<int>(150 * patience), 1e-5 / patience, bar, &found.modes[0], found.count, 0.0)
     effort.bar = max(bar, best_height(found)) - 0.5 * (patience - 1.0)
-    note(s, found, climb_soundly(s, &effort), False)
+    cdef int outcome = climb_soundly(s, &effort)
+    note(s, found, outcome, False)
+    return outcome
 
 
 cdef int finish(Search* s, int k, Findings* found, double bar) noexcept nogil:
@@ -159,6 +161,15 @@ cdef void try_seeds(Search* s, int k, Findings* found, double bar) noexcept nogi
             try_start(s, k, found, bar)
 
 
+cdef void place_spread_start(Evaluator* e, const Node* node, int i, double* w) noexcept nogil:
+    cdef int p = node.model.free
+    if i < node.chosen_count:
+        copy_coordinates(e, w, node.chosen + i * (p + 1) + 1)
+        move_onto_data(e, <int>node.chosen[i * (p + 1)], w)
+    else:
+        place_start(e, node.unit_points + (i - node.chosen_count) * p, i - node.chosen_count, w)
+
+
 cdef void try_spread_starts(Search* s, int k, Findings* found, double bar) noexcept nogil:
     cdef const Node* node = &s.nodes[k]
     cdef const Model* model = node.model
@@ -168,7 +179,7 @@ cdef void try_spread_starts(Search* s, int k, Findings* found, double bar) noexc
     for i in range(count):
         if s.c.e.watch.cancelled:
             return
-        place_start(&s.c.e, node.unit_points + i * model.free, i, s.c.here.w)
+        place_spread_start(&s.c.e, node, i, s.c.here.w)
         for j in range(model.family_free, model.free if found.count else 0):  # Coefficients differ little by optimum.
             s.c.here.w[j] = found.modes[0].w[j] if fabs(found.modes[0].w[j]) < 4.0 else 0.0
         try_start(s, k, found, bar)

@@ -9,4 +9,5 @@ cdef struct Anchors:
 
 cdef void read_anchors(Evaluator* e, const double* w, Anchors* anchors) noexcept nogil
 cdef void match(Evaluator* e, const Anchors* anchors, double* w) noexcept nogil
+cdef void move_onto_data(Evaluator* e, int index, double* w) noexcept nogil
 cdef void place_start(Evaluator* e, const double* unit_point, int index, double* w) noexcept nogil

@@ -209,6 +209,10 @@ cdef bint estimate_hazards(const Table* table, Anchors* anchors) noexcept nogil:
     return True
 
 
+cdef inline bint matches_extremes(const Evaluator* e, int index) noexcept nogil:
+    return index % 3 == 1 and e.table.frame.distinct > 4
+
+
 cdef void place_start(Evaluator* e, const double* unit_point, int index, double* w) noexcept nogil:
     """Turn one of the points of the unit cube into a start that is on the data.
 
@@ -217,37 +221,44 @@ cdef void place_start(Evaluator* e, const double* unit_point, int index, double*
     and the optima that use one have it just outside the data. The third has small values for all
     its generators, which puts a sharp corner inside the data.
     """
+    cdef const Parameter* parameter
+    cdef double width = 1.0, middle = 0.5, share_of_range
+    cdef int i
+    if index == 0 and solve_linear_hazard(e, w):
+        return
+    if index % 3 == 2:
+        width, middle = 0.6, 0.0
+    elif matches_extremes(e, index):
+        width, middle = 2.0, 0.4
+    for i in range(e.model.free):
+        parameter = &e.model.parameters[e.model.owner[i]]
+        share_of_range = (0.5 if parameter.in_baseline else middle) + width * (unit_point[i] - 0.5)
+        w[i] = parameter.low + share_of_range * (parameter.high - parameter.low)
+    move_onto_data(e, index, w)
+
+
+cdef void move_onto_data(Evaluator* e, int index, double* w) noexcept nogil:
+    """Keep the shapes of a start, as far as that can be, and match it to the sample as its kind asks."""
     cdef const Model* model = e.model
     cdef const Frame* frame = &e.table.frame
     cdef const Segment* exact = &e.table.rows.segments[<int>EXACT]
-    cdef const Parameter* parameter
-    cdef double share = frame.failed / frame.size, width = 1.0, middle = 0.5, share_of_range
+    cdef double share = frame.failed / frame.size
     cdef double tail = 0.16  # The share of failures more than a standard deviation to one side.
     cdef double drawn = 0.0, threshold
     cdef int onset = model.onset
     cdef Residuals left
     cdef Anchors anchors
     cdef Py_ssize_t i
-    cdef double slope, intercept
     anchors.z[0], anchors.z[1] = -frame.spread, frame.spread
-    if index == 0 and solve_linear_hazard(e, &slope, &intercept):
-        w[0] = w[1] = 0.0
-        anchors.u[0], anchors.u[1] = intercept + slope * anchors.z[0], intercept + slope * anchors.z[1]
-        match_by_symmetry(e, &anchors, -1, w)
-        return
-    if index % 3 == 2:
-        width, middle = 0.6, 0.0
-    elif index % 3 == 1 and frame.distinct > 4:
-        width, middle, tail = 2.0, 0.4, 0.5 / frame.distinct
+    if matches_extremes(e, index):
+        tail = 0.5 / frame.distinct
         for i in range(exact.count):
             if exact.z[i] != LOG_ZERO:
                 anchors.z[0], anchors.z[1] = min(anchors.z[0], exact.z[i]), max(anchors.z[1], exact.z[i])
     if tail < 0.16 or not estimate_hazards(e.table, &anchors):
         anchors.u[0], anchors.u[1] = log(-log1p(-tail * share)), log(-log1p((tail - 1.0) * share))
     for i in range(model.free):
-        parameter = &model.parameters[model.owner[i]]
-        share_of_range = (0.5 if parameter.in_baseline else middle) + width * (unit_point[i] - 0.5)
-        w[i] = confine(model, frame, i, parameter.low + share_of_range * (parameter.high - parameter.low))
+        w[i] = confine(model, frame, i, w[i])
     if model.program.coefficients and regress_log_times(e, w, &left):
         for i in range(2):
             anchors.z[i] = left.mean + anchors.z[i] * left.spread / frame.spread

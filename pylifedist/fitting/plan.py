@@ -16,6 +16,7 @@ from lifecore.records import FAR_PARAMETER, MAX_EFFECTS, NO_PARAMETER, Embedding
 from pylifedist.arguments import Floats, check_choice
 from pylifedist.distributions.family import Family
 from pylifedist.fitting.model import Model, model_of, scalar_links
+from pylifedist.fitting.starts import chosen_starts
 from pylifedist.models import parts
 from pylifedist.models.compilation import compile_model
 from pylifedist.models.effects import HANDLES, Effect, depends_on_zero
@@ -143,7 +144,7 @@ def _sources(model: Model, search: str) -> Iterator[_Source]:
             yield _Source(model_of(nesting.family, terms=terms), embedding, is_limit, is_scout=True)
     if model.fixed:
         yield _alike(model_of(family, terms=model.terms), is_scout=True)
-    for scout in family.scouts:
+    for scout in family.scouts if thorough or chosen_starts(model) is None else ():
         if not dict(scout).keys() & dict(model.fixed).keys():
             yield _alike(model_of(family, model.fixed, scouting=scout, terms=model.terms), is_scout=True)
 
@@ -174,8 +175,12 @@ def _node(model: Model, search: str) -> tuple[NodeSpec, list[Model]]:
         EmbeddingSpec(k, is_limit, is_scout, _embedding_terms(model, child, embedding))
         for k, (child, embedding, is_limit, is_scout) in enumerate(sources)
     ]
+    chosen = None if search == "local" else chosen_starts(model)
+    if chosen is not None and search == "global":
+        count = 0
     points, patience = _unit_points(max(count, 1), model.rank), _THOROUGH_PATIENCE if search == "thorough" else 1.0
-    node = NodeSpec(model.compiled, points, count, patience, model.takes_zeros, embeddings)
+    count += 0 if chosen is None else len(chosen)
+    node = NodeSpec(model.compiled, points, count, patience, model.takes_zeros, embeddings, chosen)
     return node, [source.model for source in sources]
 
 
@@ -199,6 +204,12 @@ def plan_search(wanted: Sequence[Model], method: str, search: str) -> Search:
         add(model)
     em = _em_arguments(wanted[-1]) if method == "em" else ()
     return Search(Plan(nodes, METHODS[method], *em), tuple(nodes), tuple(positions), method, search)
+
+
+def forget_plans() -> None:
+    """After a change to the chosen starts."""
+    _node.cache_clear()
+    plan_search.cache_clear()
 
 
 def lone_plan(model: Model, held: Mapping[str, float]) -> Plan:
