@@ -132,12 +132,13 @@ def fit_and_caution(
     sample: Sample, families: Sequence[Family], search: str, threads: int | None
 ) -> tuple[Sequence[Estimate], Sequence[Cautions]]:
     """Fits whose likelihoods can be compared, and the cautions of each."""
-    with progress(2 * len(families), "fitting and checking", "steps") as advance:
-        fits, found = fit_families(_common_sample(sample, families), families, search, threads, advance), []
-        for fit in fits:
-            found.append(find_cautions(fit))
-            advance(1)
-    return fits, found
+    found: dict[Estimate, Cautions] = {}
+
+    def examine(fit: Estimate) -> None:
+        found[fit] = find_cautions(fit)
+
+    fits = fit_families(_common_sample(sample, families), families, search, threads, examine=examine)
+    return fits, [found[fit] for fit in fits]
 
 
 def _group_cautions(samples: Samples, families: Sequence[Family], search: str, threads: int | None) -> list[str]:

@@ -36,9 +36,13 @@ def visit_nodes(
     leader: Fitter,
     threads: int,
     visit: Callable[[Fitter, int], None],
+    follow_up: Callable[[int], None],
     tick: Callable[[], object],
 ) -> None:
-    """Call `visit` for each node. The calling thread takes its share, and calls `tick` between nodes and while idle."""
+    """Call `visit` for each node, and then `follow_up`, which no other node waits for.
+
+    The calling thread takes its share, and calls `tick` between nodes and while idle.
+    """
     order = TopologicalSorter({k: [embedding.child for embedding in node.embeddings] for k, node in enumerate(nodes)})
     order.prepare()
     ready, urgencies, changed = list(order.get_ready()), _urgencies(nodes), threading.Condition()
@@ -61,6 +65,7 @@ def visit_nodes(
                         order.done(k)
                         ready.extend(order.get_ready())
                         changed.notify_all()
+                    follow_up(k)
                 if fitter is leader:
                     tick()
         except BaseException:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 
 import numpy as np
@@ -85,18 +85,25 @@ def assemble(
 
 
 def fit_families(
-    sample: Sample, families: Sequence[Family], search: str, threads: int | None = None, advance: Advance | None = None
+    sample: Sample,
+    families: Sequence[Family],
+    search: str,
+    threads: int | None = None,
+    advance: Advance | None = None,
+    examine: Callable[[Estimate], object] = lambda fit: None,
 ) -> list[Estimate]:
     """What `fit` gives for each family, from one search in which they share their sub-models.
 
-    The result is the same on any number of threads. `advance` is called on the calling thread, with the number of
-    families fitted since its last call, which may be 0. Without it, a long search shows a bar of its own.
+    The result is the same on any number of threads. `examine` is called with each fit, on any of them. `advance` is
+    called on the calling thread, with the number of families finished since its last call, which may be 0. Without it,
+    a long search shows a bar of its own.
     """
     if advance is None:
         with progress(len(families), "fitting", "families") as advance:
-            return fit_families(sample, families, search, threads, advance)
+            return fit_families(sample, families, search, threads, advance, examine)
     models = tuple(model_of(family, ()) for family in families)
     planned, wanted, count = plan_search(models, "mle", search), set(models), thread_count(threads)
+    is_large = len(sample.rows.lower) > _MANY_ROWS
     found: dict[Model, Estimate] = {}
     shown = 0
 
@@ -106,16 +113,23 @@ def fit_families(
         if model in wanted:
             found[model] = assemble(planned, model, sample, fitter.modes(k, 0), np.empty(0))
 
+    def follow_up(k: int) -> None:
+        if not is_large and planned.models[k] in wanted:
+            examine(found[planned.models[k]])
+
     def tick() -> None:
         nonlocal shown
         before, shown = shown, len(found)
         advance(shown - before)
 
     # A few families on a large sample are better served by sharing its rows, and a quick search by one thread.
-    by_rows = len(sample.rows.lower) > _MANY_ROWS and len(models) < 4 * count
+    by_rows = is_large and len(models) < 4 * count
     side_by_side = count > 1 and not by_rows and sum(node.start_count for node in planned.nodes) >= _MANY_STARTS
     leader = Fitter(planned.plan, count if by_rows else 1, tick)
     leader.load(sample.rows)
-    visit_nodes(planned.nodes, leader, count if side_by_side else 1, visit, tick)
+    visit_nodes(planned.nodes, leader, count if side_by_side else 1, visit, follow_up, tick)
     tick()
+    for model in models if is_large else ():  # This can take long, and only the calling thread sees Ctrl-C.
+        examine(found[model])
+        advance(0)
     return [found[model] for model in models]
