@@ -33,12 +33,10 @@ cdef void log_exprel(Input z, Tape* t, Py_ssize_t n) noexcept nogil:
 
 
 cdef void inner_stage(int op, const double* z, Tape* t, Py_ssize_t n) noexcept nogil:
-    cdef double ignored[BLOCK]
     if op == Op.FLIP or op == Op.T_TO_U or op == Op.U_TO_T:
         convert_alone(op, z, t, n)
     elif op == Op.NORMAL:
-        fill(ignored, 0.0, n)
-        normal(z, t, ignored, n, True)
+        normal(z, t, NULL, n, True)
         refine_centre(z, t.y, n)
     else:
         log_exprel(z, t, n)

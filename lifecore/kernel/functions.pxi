@@ -79,6 +79,13 @@ cdef void probability(double sign, Input logit, Output out, Py_ssize_t n) noexce
         out[i] = select(sign * logit[i] > 0.0, 1.0, small) / (1.0 + small)
 
 
+cdef void logit(double sign, Output p, Py_ssize_t n) noexcept nogil:
+    """The reverse, in place."""
+    cdef Py_ssize_t i
+    for i in range(n):
+        p[i] = sign * vlog(p[i] / (1.0 - p[i]))
+
+
 cdef void evaluate(
     const Program* program, const double* constants, int function, const double* source, double* target,
     Py_ssize_t count, void* memory
@@ -265,12 +272,17 @@ cdef void invert(
     cdef double endless[BLOCK]
     cdef Stage reverse = Stage(0, 0, 0, NULL)
     cdef Carry carry
-    cdef int k, op, first
+    cdef int logit_at = 0, k, op, first
     function &= ~Function.ON_LOG_TIME
+    if function != Function.LOG_CUMHAZARD and limit == INFINITY:
+        logit_at = length_to_logit(&program.tail)
     while start < count:
         n = min(<Py_ssize_t>BLOCK, count - start)
         padded = load_block(source + start, z, n)
-        if function == Function.CDF:
+        if logit_at:
+            logit(1.0 if function == Function.CDF else -1.0, z, padded)
+            fill(space.excess, 0.0, padded)
+        elif function == Function.CDF:
             for i in range(padded):
                 z[i] = vlog(-vlog1p(-z[i]))
         elif function == Function.SF:
@@ -279,7 +291,7 @@ cdef void invert(
         for i in range(padded if limit < INFINITY else 0):
             endless[i] = select(z[i] >= limit, INFINITY, 0.0)
             z[i] = select(z[i] >= limit, at_most(limit, 0.0) - 1.0, z[i])
-        k = program.tail.length - 1
+        k = (logit_at or program.tail.length) - 1
         while k >= 0:
             first = fork_of(program.tail.stages, k)
             op, c = program.tail.stages[k].op, constants + program.tail.stages[k].constant

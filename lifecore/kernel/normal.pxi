@@ -29,7 +29,7 @@ cdef inline double polynomial(const double* c, int terms, double x) noexcept nog
 
 
 cdef void normal(Input z, Tape* t, Output g, Py_ssize_t n, bint derive) noexcept nogil:
-    """y = logit Phi(z), through the hazard of the smaller tail, which is |z| + excess."""
+    """y = logit Phi(z), through the hazard of the smaller tail, which is |z| + excess. g may be NULL."""
     cdef double size, inverse, excess, hazard, ratio
     cdef Py_ssize_t i
     for i in range(n):
@@ -39,17 +39,21 @@ cdef void normal(Input z, Tape* t, Output g, Py_ssize_t n, bint derive) noexcept
         t.y[i] = 0.5 * z[i] * z[i] + LOG_ROOT_TWO_PI
         t.scratch[1][i] = exp_bounded(-at_most(t.y[i], NEGLIGIBLE_LOG))
     for i in range(n):
-        hazard = fabs(z[i]) + t.scratch[0][i]
-        t.f_z[i] = hazard / (1.0 - t.scratch[1][i] / hazard)
-        t.scratch[2][i] = hazard - t.scratch[1][i]
-    for i in range(n):
+        t.scratch[2][i] = fabs(z[i]) + t.scratch[0][i] - t.scratch[1][i]
         t.y[i] = copysign(t.y[i] + log_bounded(t.scratch[2][i]), z[i])
-        g[i] += log_bounded(t.f_z[i])
+    if derive or g != NULL:
+        for i in range(n):
+            hazard = fabs(z[i]) + t.scratch[0][i]
+            t.g_z[i] = hazard / t.scratch[2][i]  # One over the larger tail.
+            t.f_z[i] = hazard * t.g_z[i]
+    if g != NULL:
+        for i in range(n):
+            g[i] += log_bounded(t.f_z[i])
     if derive:
         for i in range(n):
             size, excess = fabs(z[i]), t.scratch[0][i]
             hazard = size + excess
-            ratio = t.scratch[1][i] * hazard / t.scratch[2][i]
+            ratio = t.scratch[1][i] * t.g_z[i]
             t.g_z[i] = copysign(1.0, z[i]) * (excess - ratio)
             t.g_zz[i] = hazard * excess - 1.0 + ratio * (size + ratio)
 
@@ -69,16 +73,15 @@ cdef inline double guess_normal(double logit) noexcept nogil:
 cdef void invert_normal(Output y, Tape* t, Py_ssize_t n) noexcept nogil:
     """Replace each logit by its z: a guess, and one step whose error is the fourth power of the guess's."""
     cdef double z[BLOCK]
-    cdef double ignored[BLOCK]
     cdef double w, step, bend
     cdef Py_ssize_t i
     for i in range(n):
         y[i] = at_least(at_most(y[i], 1e300), -1e300)
-        z[i], ignored[i] = guess_normal(y[i]), 0.0
-    normal(z, t, ignored, n, True)
+        z[i] = guess_normal(y[i])
+    normal(z, t, NULL, n, True)
     for i in range(n):
         step = (y[i] - t.y[i]) / t.f_z[i]
         w = step * t.g_z[i]
         # g_zz is a difference of terms near 1, and far out, where it is about -g_z^2, only rounding is left of it.
         bend = select(fabs(z[i]) < 1e4, step * step * t.g_zz[i], -w * w)
-        y[i] = z[i] + step * (1.0 - 0.5 * w + (2.0 * w * w - bend) / 6.0)
+        y[i] = z[i] + step * (1.0 - 0.5 * w + (2.0 * w * w - bend) * (1.0 / 6.0))

@@ -80,8 +80,6 @@ cdef void apply_to_log(
         gwg(c, z, t, g, n, derive)
     elif op == Op.LINEAR_HAZARD:
         linear_hazard(z, t, g, n)
-    elif op == Op.NORMAL:
-        normal(z, t, g, n, derive)
     elif op == Op.GAMMA or op == Op.BETA:
         incomplete(1 if op == Op.GAMMA else 2, c, z, t, g, n, derive)
     elif op == Op.POISSON:
@@ -126,12 +124,15 @@ cdef inline void advance(
     if op == Op.SUSHILA:
         sushila(c[0], carry, t, n, derive)
         carry.y = t.y
-    elif op == Op.LOGISTIC_DENSITY or (op == Op.EXTREME_DENSITY and carry.form != LOG):
-        if op == Op.LOGISTIC_DENSITY:
-            logistic_density(carry, t, space.g, n)
-        else:
-            density_of_hazard(carry, t, space.g, n)
+    elif op == Op.LOGISTIC_DENSITY:
+        logistic_density(carry, t, space.g, n)
+        carry.form = LOG  # No number is left, and the slopes are in g.
+    elif op == Op.EXTREME_DENSITY and carry.form != LOG:
+        density_of_hazard(carry, t, space.g, n)
         carry.form = LOG
+    elif op == Op.NORMAL:
+        normal(as_log(carry, n), t, carry.g, n & ~(<Py_ssize_t>LANES - 1), derive)
+        carry.z = t.y
     else:
         apply_to_log(stage, c, as_log(carry, n), t, space, n, derive)
         carry.z = t.y
@@ -158,7 +159,7 @@ cdef void forward_through(
     if chain.joined:
         carry.z = forward_joined(chain.stages, length, constants, carry.z, space, n)
         return
-    fill(space.g, 0.0, n)
+    memcpy(space.g, space.zeros, n * sizeof(double))  # GCC would make a slow string instruction of `fill`.
     for k in range(length):
         stage = &chain.stages[k]
         if stage.op == Op.HOLD:
