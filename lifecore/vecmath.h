@@ -205,4 +205,39 @@ VM double vm_rescale_sum(double *a, const double *factor, ptrdiff_t n) {
     return vm_add_lanes(total);
 }
 
+/* Adds to sums[k] the sum of weight (z - origin)^k, for k up to 3. */
+VM void vm_add_powers(const double *weight, const double *z, double origin, double *sums, ptrdiff_t n) {
+    double shift[VM_WIDTH];
+    vm_vector totals[4];
+    memset(totals, 0, sizeof totals);
+    for (int k = 0; k < VM_WIDTH; k++) shift[k] = -origin;
+    for (ptrdiff_t i = 0; i < n; i += VM_WIDTH) {
+        vm_vector term = vm_load(weight + i), x = vm_plus(vm_load(z + i), vm_load(shift));
+        for (int k = 0; k < 4; k++) {
+            totals[k] = vm_plus(totals[k], term);
+            term = vm_times(term, x);
+        }
+    }
+    for (int k = 0; k < 4; k++) sums[k] += vm_add_lanes(totals[k]);
+}
+
+/* Parts any n values by whether their ends are finite, and counts those that are. Each side needs room for all. */
+VM ptrdiff_t vm_deal(const double *values, const double *ends, double *finite, double *endless, ptrdiff_t n) {
+    ptrdiff_t count = 0, i = 0;
+#if VM_WIDTH == 8
+    for (; i + 8 <= n; i += 8) {
+        __m512d eight = _mm512_loadu_pd(values + i);
+        __mmask8 mask = _mm512_cmp_pd_mask(_mm512_loadu_pd(ends + i), _mm512_set1_pd(INFINITY), _CMP_LT_OQ);
+        _mm512_storeu_pd(finite + count, _mm512_maskz_compress_pd(mask, eight));
+        _mm512_storeu_pd(endless + i - count, _mm512_maskz_compress_pd((__mmask8)~mask, eight));
+        count += _mm_popcnt_u32(mask);
+    }
+#endif
+    for (; i < n; i++) { /* Writing to both sides leaves no branch to mispredict. */
+        finite[count] = endless[i - count] = values[i];
+        count += ends[i] < INFINITY;
+    }
+    return count;
+}
+
 #endif
