@@ -109,6 +109,14 @@ cdef bint try_move(Climber* c, const Point* origin, const double* move, Point* t
     return evaluate(&c.e, target, True)
 
 
+cdef inline void take_on_trust(Climber* c) noexcept nogil:
+    """Take the last step without evaluating its end."""
+    cdef int i
+    for i in range(c.e.dimension):
+        c.here.w[i] += c.step.move[i]
+    c.here.value += c.step.gain
+
+
 cdef bint well_determined(Climber* c) noexcept nogil:
     """Whether the information stands clear of rounding noise. Leaves its inverse in c.covariance."""
     cdef double floor = 2e-8 * c.e.table.frame.evidence
@@ -156,9 +164,7 @@ cdef int climb(Climber* c, const Effort* effort) noexcept nogil:
             return ABANDONED
         trust_step(c, c.here, radius, step)
         if step.newton and step.length < 1e-6 and step.gain < 1e-11 * evidence:
-            for i in range(p):
-                c.here.w[i] += step.move[i]
-            c.here.value += step.gain
+            take_on_trust(c)
             if not well_determined(c):
                 outcome = LEVEL
                 break
@@ -170,6 +176,10 @@ cdef int climb(Climber* c, const Effort* effort) noexcept nogil:
                 return INVALID
             doubted = True
             continue
+        # Across a ridge only the height and the place are wanted. The model's error in the height is gain * length.
+        if c.held >= 0 and step.damping == 0.0 and step.length < 0.03 and step.gain * step.length < 1e-10 * evidence:
+            take_on_trust(c)
+            break
         if step.newton and step.gain < effort.enough:
             break
         if step.newton and heads_for_known(c, step, effort):
