@@ -42,12 +42,6 @@ cdef void inner_stage(int op, const double* z, Tape* t, Py_ssize_t n) noexcept n
         log_exprel(z, t, n)
 
 
-cdef inline void copy(Output out, Input a, Py_ssize_t n) noexcept nogil:
-    cdef Py_ssize_t i
-    for i in range(n):
-        out[i] = a[i]
-
-
 cdef inline void arithmetic(int step, Output out, Input a, Input b, Input c, Py_ssize_t n) noexcept nogil:
     cdef Py_ssize_t i
     if step == Step.MULTIPLY:

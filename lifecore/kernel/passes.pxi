@@ -159,7 +159,7 @@ cdef void forward_through(
     if chain.joined:
         carry.z = forward_joined(chain.stages, length, constants, carry.z, space, n)
         return
-    memcpy(space.g, space.zeros, n * sizeof(double))  # GCC would make a slow string instruction of `fill`.
+    copy(space.g, space.zeros, n)
     for k in range(length):
         stage = &chain.stages[k]
         if stage.op == Op.HOLD:
@@ -258,7 +258,7 @@ cdef double backward(
                 row[j] += owed * (add_up(cross, n) if slope == NULL else rescale_and_add_up(cross, slope, n))
             slope = NULL
             if k:
-                memcpy(space.cross[c].at, second, n * sizeof(double))
+                copy(space.cross[c].at, second, n)
         elif op == Op.SCALE:
             totals.gradient[c] += dot(first, t.y, n) + add_up(weight, n)
             scale_cross_term(t, first, second, space.cross[c].at, n)

@@ -72,6 +72,13 @@ cdef inline void fill(Output target, double value, Py_ssize_t n) noexcept nogil:
         target[i] = value
 
 
+cdef inline void copy(Output target, Input source, Py_ssize_t n) noexcept nogil:
+    """Of a plain copy, or a fill with zeros, GCC makes a string instruction that is slow to start."""
+    cdef Py_ssize_t i
+    for i in range(n):
+        target[i] = source[i] + 0.0
+
+
 cdef inline double softplus(double z) noexcept nogil:
     """log(1 + exp z), to absolute accuracy in the lower tail."""
     cdef double small = exp_bounded(-at_most(fabs(z), NEGLIGIBLE_LOG))
