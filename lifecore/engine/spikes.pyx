@@ -42,6 +42,25 @@ cdef double fall_around(Evaluator* e, Peak peak, double distance) noexcept nogil
     return peak.height - max(density[0], density[1])
 
 
+cdef bint stands_out(Evaluator* e, Peak peak, double gap, double drop) noexcept nogil:
+    cdef const Segment* exact = &e.table.rows.segments[<int>EXACT]
+    cdef Py_ssize_t i
+    for i in range(exact.count):
+        if fabs(exact.z[i] - peak.z) > 1e-12:
+            gap = min(gap, 0.5 * fabs(exact.z[i] - peak.z))
+    return fall_around(e, peak, gap) > drop
+
+
+cdef Peak last_failure(Evaluator* e) noexcept nogil:
+    cdef const Segment* exact = &e.table.rows.segments[<int>EXACT]
+    cdef Peak last = Peak(-INFINITY, 0.0)
+    cdef Py_ssize_t i
+    for i in range(exact.count):
+        last.z = max(last.z, exact.z[i])
+    e.kernel.evaluate(&e.model.program, e.constants, LOG_DENSITY, &last.z, &last.height, 1, e.workspace)
+    return last
+
+
 cdef bint a_row_sits_on_a_spike(Evaluator* e, const double* w) noexcept nogil:
     """With covariates each row has a density of its own, which may rightly be far narrower than the sample.
 
@@ -85,7 +104,6 @@ cdef bint is_spike(Evaluator* e, const double* w, double drop) noexcept nogil:
     cdef const Frame* frame = &e.table.frame
     cdef double gap = 0.25 * frame.spread / max(frame.distinct, 1.0)
     cdef Peak peak
-    cdef Py_ssize_t i
     if exact.count == 0:
         return False
     if e.model.program.coefficients:
@@ -97,10 +115,8 @@ cdef bint is_spike(Evaluator* e, const double* w, double drop) noexcept nogil:
         return True
     if outruns_window(e, Function.REVERSED_HAZARD, frame.at_cutoff, gap):
         return True
-    for i in range(exact.count):
-        if fabs(exact.z[i] - peak.z) > 1e-12:
-            gap = min(gap, 0.5 * fabs(exact.z[i] - peak.z))
-    return fall_around(e, peak, gap) > drop
+    # A competing risk collapses onto the last failure. That can be so far out that floats end before the peak is high.
+    return stands_out(e, peak, gap, drop) or (e.model.branches and stands_out(e, last_failure(e), gap, drop))
 
 
 cdef bint is_narrow(Evaluator* e, const double* w) noexcept nogil:
