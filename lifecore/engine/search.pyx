@@ -12,7 +12,7 @@ from lifecore.engine.pool cimport Pool, take, take_doubles
 from lifecore.engine.rows cimport Frame, Table, count_rows
 from lifecore.engine.sketch cimport MAX_DISTINCT
 from lifecore.engine.slices cimport equip_walker, fix_at, walk_to_slice
-from lifecore.engine.starts cimport move_onto_data, place_start
+from lifecore.engine.starts cimport BODY, EXTREMES, move_onto_data, place_start
 from lifecore.engine.strides cimport equip_path, start_path, stride
 from lifecore.interface cimport MAX_PARAMETERS
 
@@ -299,6 +299,21 @@ cdef void look_inside(Search* s, int k, const Embedding* limit) noexcept nogil:
         finish(s, k, found, best_height(found))
 
 
+cdef void try_blunter(Search* s, int k) noexcept nogil:
+    """A corner or a cliff that grows sharp is caught between two failures. Start again from a blunter form of it."""
+    cdef const Model* model = s.nodes[k].model
+    cdef Findings* found = &s.results[k].settled
+    cdef int attempt, i
+    if model.free < 5 or model.branches or is_rowwise(s, k) or count_rows(&s.tables.ground.rows) > 300:
+        return
+    for attempt in range(2):
+        if found.count and found.modes[0].outcome != CONVERGED:
+            for i in range(model.free):
+                s.c.here.w[i] = 0.7 * found.modes[0].w[i]
+            move_onto_data(&s.c.e, EXTREMES if attempt else BODY, s.c.here.w)
+            finish(s, k, found, best_height(found) - 2.0)
+
+
 cdef void settle_node(Search* s, int k) noexcept nogil:
     cdef const Node* node = &s.nodes[k]
     cdef const Embedding* embedding
@@ -319,6 +334,8 @@ cdef void settle_node(Search* s, int k) noexcept nogil:
             try_seeds(s, k, found, -INFINITY)
             try_spread_starts(s, k, found, -INFINITY)
             polish(s, k, found)
+    if node.start_count > 1:
+        try_blunter(s, k)
     result.is_settled, result.reach = True, -INFINITY
     if count_rows(&ground.rows) > MAX_DISTINCT:
         result.reach = min(best_height(&result.rough), best_height(found)) - 3.0 - 1e-3 * ground.frame.evidence

@@ -2,6 +2,11 @@
 
 from lifecore.engine.evaluator cimport Evaluator
 
+# Two of the indices whose starts match the body of the sample, and its first and last failures.
+cdef enum:
+    BODY = 3
+    EXTREMES = 1
+
 # Two log times, and the log cumulative hazard that each should have.
 cdef struct Anchors:
     double z[2]
