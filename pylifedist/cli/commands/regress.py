@@ -70,6 +70,8 @@ def _print(args: Namespace, result: ld.Regression, use: dict[str, Any], lives: p
         print_json({"family": result.family.name, **{key: getattr(result, key) for key in keys}, **rows})
         return
     print(*map(printable, result.summary(args.level).split("\n")), sep="\n")
+    if not result.model.terms:
+        say("No covariates were named, so this is the plain fit. Name them with --aft, --ph, --po or --on.")
     if lives is not None:
         print()
         say(use_line(use, args.level))

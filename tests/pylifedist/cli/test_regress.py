@@ -84,3 +84,10 @@ def test_no_estimate_is_exit_code_1(command, tmp_path):
     assert code == 1
     assert "failed" in printed
     assert "could not be fitted" in (tmp_path / "trial.html").read_text()
+
+
+def test_it_says_when_no_covariate_was_named(command):
+    code, printed, _ = command("")
+    assert code == 0
+    assert "No covariates were named" in printed
+    assert "No covariates were named" not in command("--aft karno")[1]
