@@ -21,15 +21,17 @@ from pylifedist.arguments import Floats
 from pylifedist.fitting import plan, starts
 from pylifedist.fitting.model import Model, model_of
 from pylifedist.fitting.single import loaded
+from pylifedist.inference.cautions import has_scale
 from pylifedist.models import parts
 
-SAMPLES = 600
-DRAWN = {3: 150, 4: 300, 5: 500, 6: 800}  # By the number of free parameters.
+SAMPLES = {3: 600, 4: 1200, 5: 1200, 6: 1200}  # By the number of free parameters.
+DRAWN = {3: 150, 4: 240, 5: 360, 6: 540}
+SEARCHED_THOROUGHLY = 150
 CLOSE = 0.01  # In the log-likelihood.
 DOUBT = 0.25  # A start that reached an optimum alone may miss it in a search, so a second one still counts this much.
 PRICE = 2e-5  # An evaluation on every sample must bring this share of the samples to their highest point.
 FEWEST = 4
-BODY, EXTREMES = 3, 1  # The kinds of start, as lifecore/engine/starts.pyx numbers them.
+BODY, EXTREMES = 3, 1  # The kinds of start, as lifecore/engine/starts.pxd numbers them.
 
 
 def lives(rng: np.random.Generator, n: int) -> Floats:
@@ -68,24 +70,35 @@ def alone(model: Model, candidates: Floats) -> Plan:
     return Plan([spec._replace(start_count=len(candidates), chosen=candidates)], Method.MLE)
 
 
+def seeded_plans(search: plan.Search) -> list[Plan]:
+    """Chosen starts replace the scouts. The first plan also leaves out the sub-models that lack the family's scale."""
+    *nodes, last = search.nodes
+    scaled = [has_scale(model.family) for model in search.models]
+    floors = [embedding for embedding in last.embeddings if not embedding.is_scout]
+    unit_free = [embedding for embedding in floors if scaled[embedding.child] or not scaled[-1]]
+    return [Plan([*nodes, last._replace(embeddings=kept)], Method.MLE) for kept in (unit_free, floors)]
+
+
 class Trial(NamedTuple):
     hits: np.ndarray
     """Which candidates reach the highest point."""
     evaluations: Floats
     weight: float
-    """Of a miss: 0 if the sub-models' optima lead there, and more if it would be called regular."""
+    """Of a miss: 0 if the sub-models lead there, and more if it would be called regular or vary with the unit."""
+    sample: ld.Sample
+    height: float
     optimum: Floats
 
 
-def try_candidates(model: Model, tried: Plan, count: int, searched: Plan, sample: ld.Sample) -> Trial | None:
-    fitter, whole = loaded(tried, sample, None), loaded(searched, sample, None)
-    seeded, ends, best = whole.search(None, False), [], -math.inf
+def try_candidates(model: Model, plans: list[Plan], count: int, sample: ld.Sample) -> Trial | None:
+    fitter, whole, *others = (loaded(each, sample, None) for each in plans)
+    seeded, ends, best = [other.search(None, False) for other in others], [], -math.inf
     for i in range(count):
         ends.append(fitter.try_out(i, best - 1))
         best = max(best, ends[-1][0])
     rough = np.nan_to_num([end[0] for end in ends], nan=-np.inf)
-    records, levels, left = [whole.search(), seeded], np.full(count, -np.inf), np.isfinite(rough)
-    while left.any() and len(records) < 12 and rough[left].max() > best - 2:  # One of each height is finished.
+    records, levels, left = [whole.search(), *seeded], np.full(count, -np.inf), np.isfinite(rough)
+    while left.any() and len(records) < 13 and rough[left].max() > best - 2:  # One of each height is finished.
         top = np.flatnonzero(left)[rough[left].argmax()]
         records.append(fitter.search(ends[top][2][None], False))
         alike = left & (rough > rough[top] - CLOSE)
@@ -98,14 +111,15 @@ def try_candidates(model: Model, tried: Plan, count: int, searched: Plan, sample
         bar = rough[~hits & (rough < rough[hits].min(initial=np.inf))].max(initial=-np.inf)
         hits[hits] = [not math.isnan(fitter.try_out(i, bar)[0]) for i in np.flatnonzero(hits)]
     runner_up = records[np.where(heights < goal, heights, -np.inf).argmax()]
-    weight = is_needed * (3.0 if runner_up[Column.STATUS] == Status.REGULAR else 1.0)
+    weight = is_needed * (3.0 if runner_up[Column.STATUS] == Status.REGULAR or heights[2] > goal else 1.0)
     optimum = fitter.working(records[heights.argmax()][Column.HEADER :][: model.size])
-    return Trial(hits, np.array([end[1] for end in ends], float), weight, optimum)
+    return Trial(hits, np.array([end[1] for end in ends], float), weight, sample, heights.max(), optimum)
 
 
 def try_all(model: Model, candidates: Floats, data: list[ld.Sample]) -> list[Trial]:
-    tried, searched = alone(model, candidates), plan.plan_search((model,), "mle", "global").plan
-    return [trial for sample in data if (trial := try_candidates(model, tried, len(candidates), searched, sample))]
+    search = plan.plan_search((model,), "mle", "global")
+    plans = [alone(model, candidates), search.plan, *seeded_plans(search)]
+    return [trial for sample in data if (trial := try_candidates(model, plans, len(candidates), sample))]
 
 
 def drawn_candidates(model: Model, data: list[ld.Sample]) -> Floats:
@@ -116,15 +130,20 @@ def drawn_candidates(model: Model, data: list[ld.Sample]) -> Floats:
     return np.array([[EXTREMES if i % 3 == 1 else BODY, *placed[i % 7][i]] for i in range(len(placed[0]))]).round(2)
 
 
-def shapes_of_rare_optima(trials: list[Trial], most: int) -> list[Floats]:
+def rare_optima(model: Model, trials: list[Trial], most: int) -> list[Floats]:
+    """Those that the fewest candidates reach, and first any that only the thorough search does."""
+    needed = sorted((trial for trial in trials if trial.weight), key=lambda t: (t.hits.sum() + 1) / t.weight)
+    thorough, unseen = plan.plan_search((model,), "mle", "thorough").plan, []
+    for trial in trials[:SEARCHED_THOROUGHLY]:
+        record = (fitter := loaded(thorough, trial.sample, None)).search()
+        if record[Column.LOGLIK] > trial.height + CLOSE:
+            unseen.append(fitter.working(record[Column.HEADER :][: model.size]))
+    return [*unseen[: most // 2], *(trial.optimum for trial in needed)][:most]
+
+
+def forms_of(optimum: Floats) -> Floats:
     """Far along a ridge the likelihood is too sharp to be climbed, so each shape also comes in milder forms."""
-    rarest = sorted((trial for trial in trials if trial.weight), key=lambda trial: trial.hits.sum())[: most // 6]
-    return [
-        np.array([kind, *(share * trial.optimum)]).round(2)
-        for trial in rarest
-        for share in (1.0, 0.7, 0.4)
-        for kind in (BODY, EXTREMES)
-    ]
+    return np.array([[kind, *(share * optimum)] for share in (1.0, 0.7, 0.4) for kind in (BODY, EXTREMES)]).round(2)
 
 
 def choose(trials: list[Trial]) -> list[int]:
@@ -157,15 +176,15 @@ def main() -> None:
     parser = argparse.ArgumentParser("python -m benchmarks.starts", description=__doc__)
     parser.add_argument("families", nargs="*", metavar="FAMILY", help="by default all, each after its sub-models")
     warnings.simplefilter("ignore")
-    every = [sample for sample, _ in zip(samples(), range(SAMPLES), strict=False)]
+    every = [sample for sample, _ in zip(samples(), range(max(SAMPLES.values())), strict=False)]
     models = [model_of(ld.family(name)) for name in parser.parse_args().families or ld.families.__all__]
     for model in filter(needs_starts, models):
         starts.read_table().pop(model.family.name, None)
         plan.forget_plans()
-        data = every[: SAMPLES // 2] if model.structure.has(parts.BETA) else every  # Its tails take far longer.
+        data = every[: SAMPLES[model.rank] // (2 if model.structure.has(parts.BETA) else 1)]  # Its tails are slow.
         candidates = drawn_candidates(model, data)
-        rare = shapes_of_rare_optima(try_all(model, candidates, data[: len(data) * 2 // 5]), len(candidates) * 2 // 3)
-        candidates = np.vstack([candidates, *rare])
+        rare = rare_optima(model, try_all(model, candidates, data[: len(data) // 4]), len(candidates) // 6)
+        candidates = np.vstack([candidates, *map(forms_of, rare)])
         trials = try_all(model, candidates, data)
         chosen = choose(trials)
         starts.read_table()[model.family.name] = candidates[chosen]
