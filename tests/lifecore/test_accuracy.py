@@ -164,7 +164,7 @@ def relative_derivatives(name, sample, values, step):
     )
 
 
-@pytest.mark.parametrize("size", [1e-140, 1e-100, 1e100, 1e140])  # The fused stages change method at e^250.
+@pytest.mark.parametrize("size", [1e-140, 1e-100, 1e100, 1e140])  # Shifts past e^250 go through the log.
 @pytest.mark.parametrize(
     "name", ["marshall_olkin(weibull)", "exponentiated(weibull)", "proportional_hazards(exponentiated(weibull))"]
 )

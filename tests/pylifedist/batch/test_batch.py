@@ -221,3 +221,13 @@ def test_the_seed_alone_fixes_a_study_and_no_status_is_hidden():
 def test_simulated_censoring_has_the_share_asked_for(censoring):
     study = ld.simulate(ld.families.exponential(1), 3, 20_000, rng=0, censoring=censoring)
     assert study["failed"].iloc[0] == pytest.approx(0.5**3, abs=0.008)  # Samples with no failure.
+
+
+def test_rows_are_parted_by_their_events_at_every_length():
+    """They go eight at a time. An exponential's rate is the failures over the total time."""
+    rng = np.random.default_rng(3)
+    times = [rng.exponential(size=n) for n in [*range(1, 40), 127, 128, 129, 300]]
+    events = [(rng.random(len(x)) < rng.random()) | (x == x.min()) for x in times]
+    events[-1] = (events[-1] * np.uint8(255)).view(bool)  # Any byte but 0 is true.
+    expected = [np.count_nonzero(event) / x.sum() for x, event in zip(times, events, strict=True)]
+    np.testing.assert_allclose(ld.fit_many("exponential", times, events)["rate"], expected, rtol=1e-9)

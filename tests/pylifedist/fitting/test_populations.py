@@ -220,3 +220,14 @@ def test_the_unit_changes_nothing_and_a_batch_gives_the_same(name, values):
     np.testing.assert_allclose(table["loglik"] + event.sum() * np.log(units), fit.loglik, atol=1e-6, rtol=0)
     np.testing.assert_allclose(table.iloc[0, : 2 * len(values)].astype(float), [*fit.params, *fit.se], rtol=1e-9)
     assert fit.loglik >= F(name)(*values).loglik(fit.sample)
+
+
+@pytest.mark.parametrize("search", ["global", "thorough"])
+@pytest.mark.parametrize("name", ["makeham", "additive_weibull", "competing(exponential, lognormal)"])
+@pytest.mark.parametrize("seed", range(3))
+def test_a_risk_that_collapses_onto_an_outlier_is_not_the_fit(name, search, seed):
+    """The density is so low out there that floats end before the spike is as high as the body."""
+    lives = np.random.default_rng(seed).lognormal(5, 0.8, 60)
+    last = 4 * lives.max()
+    fit = quiet_fit(name, np.append(lives, last), search=search)
+    assert fit.dist.logpdf(last) < fit.dist.logpdf(0.9999 * last) + 1
