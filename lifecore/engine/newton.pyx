@@ -27,7 +27,9 @@ cdef int equip_climber(Climber* c, Pool* pool, const Extent* extent, int threads
     return 0
 
 
-cdef void solve_step(Climber* c, const double* gradient, const double* matrix, double radius, Step* step) noexcept nogil:
+cdef void solve_step(
+    Climber* c, const double* gradient, const double* matrix, double radius, Step* step
+) noexcept nogil:
     """Maximise a quadratic within about `radius`, after Moré and Sorensen. step.damping arrives as a first guess."""
     cdef double low = 0.0, high = INFINITY, damping = 0.0, guess = step.damping, length
     cdef double norms[2]

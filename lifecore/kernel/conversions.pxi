@@ -61,7 +61,8 @@ cdef inline void odds_to_hazard(
 
 cdef void from_logit(double sign, Carry* carry, Tape* t, Py_ssize_t n) noexcept nogil:
     """y = log(log1p(exp(sign z))): u from t with sign 1, and v from t with sign -1."""
-    odds_to_hazard(sign, as_odds(carry, sign, n), carry.size, carry.beyond, carry.slopes, t, n & ~(<Py_ssize_t>LANES - 1))
+    cdef double factor = as_odds(carry, sign, n)
+    odds_to_hazard(sign, factor, carry.size, carry.beyond, carry.slopes, t, n & ~(<Py_ssize_t>LANES - 1))
     carry.form, carry.sign = HAZARD, 1.0
 
 

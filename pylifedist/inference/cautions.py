@@ -13,7 +13,6 @@ from itertools import compress
 import numpy as np
 
 from lifecore import Function
-from pylifedist.data.sample import Sample
 from pylifedist.distributions.family import Family
 from pylifedist.fitting.estimate import Estimate
 from pylifedist.fitting.plan import plan_search
