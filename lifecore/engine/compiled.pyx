@@ -12,6 +12,7 @@ from lifecore.engine.model cimport (
 )
 from lifecore.engine.pool cimport Pool, drain, take
 from lifecore.engine.rows cimport Observations, Spread, Table, add_zeros, classify, reserve, some_rows, take_logs
+from lifecore.engine.watch cimport ROWS_BETWEEN_BEATS, Pulse, heed_signals
 from lifecore.interface cimport (
     MAX_ARITY, MAX_CONSTANTS, MAX_PARAMETERS, MAX_STAGES, Chain, Formula, Instruction, Predictor, Program, Stage,
     Totals, Transform,
@@ -227,12 +228,14 @@ cdef struct Stream:
     Spread* spreads  # Their means are 0, so that no column is centred.
     Links identity
     Point point
+    Pulse pulse
     Py_ssize_t culprit
 
 
 cdef int open_stream(Stream* stream, CompiledModel compiled, Py_ssize_t rows) except -1:
     cdef int i
     stream.pool, stream.table.memory, stream.e.model, stream.culprit = Pool(NULL), NULL, &compiled.model, -1
+    stream.pulse = Pulse(0, 0)
     stream.spreads = <Spread*>take(&stream.pool, compiled.extent.columns * sizeof(Spread))
     memset(stream.spreads, 0, compiled.extent.columns * sizeof(Spread))
     equip_evaluator(&stream.e, &stream.pool, &compiled.extent, 1)
@@ -255,7 +258,7 @@ cdef int check_rows(const Stream* stream, Py_ssize_t first) except -1:
     return 0
 
 
-cdef void add_up_rows(Stream* stream, const Observations* data, const double* links, bint derive) noexcept nogil:
+cdef int add_up_rows(Stream* stream, const Observations* data, const double* links, bint derive) except -1 nogil:
     """Leave the result in stream.point, or the row at fault in stream.culprit."""
     cdef Evaluator* e = &stream.e
     cdef Table* table = &stream.table
@@ -267,7 +270,7 @@ cdef void add_up_rows(Stream* stream, const Observations* data, const double* li
         part = some_rows(data, start, min(data.count - start, <Py_ssize_t>STREAM_ROWS))
         if classify(&part, table, &culprit) > Reason.EMPTY:
             stream.culprit = start + culprit
-            return
+            return 0
         take_logs(e.kernel, table)
         add_zeros(table)
         if e.model.program.coefficients:
@@ -276,14 +279,16 @@ cdef void add_up_rows(Stream* stream, const Observations* data, const double* li
         e.kernel.loglik(&e.model.program, e.constants, &table.rows, &totals, e.workspace)
         totals.value += table.frame.constant
         start += part.count
+        heed_signals(&stream.pulse, part.count)
     stream.point.value = totals.value
     if derive:
         pull_back(e, &stream.identity, e.model.size, &stream.point)
+    return 0
 
 
 cdef object transform(CompiledModel compiled, Transform apply, int function, links, arguments):
     cdef const Model* model = &compiled.model
-    cdef Py_ssize_t rows, width, i
+    cdef Py_ssize_t rows, width, start, n, i
     rows, width = arguments.shape
     if links.shape != (rows, model.size):
         raise ValueError("expected one row of link values for each row of arguments")
@@ -292,13 +297,19 @@ cdef object transform(CompiledModel compiled, Transform apply, int function, lin
     cdef const double* source = readable(arguments, rows * width)
     cdef double* target = writable(result, rows * width)
     cdef Pool pool = Pool(NULL)
+    cdef Pulse pulse = Pulse(0, 0)
     cdef Evaluator e
     try:
         equip_evaluator(&e, &pool, &compiled.extent, 1)
         with nogil:
             for i in range(rows):
                 to_constants(model, values + i * model.size, e.constants)
-                apply(&model.program, e.constants, function, source + i * width, target + i * width, width, e.workspace)
+                start = i * width
+                while start < (i + 1) * width:
+                    n = min((i + 1) * width - start, <Py_ssize_t>ROWS_BETWEEN_BEATS)
+                    apply(&model.program, e.constants, function, source + start, target + start, n, e.workspace)
+                    start += n
+                    heed_signals(&pulse, n)
     finally:
         drain(&pool)
     return result

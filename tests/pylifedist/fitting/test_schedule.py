@@ -1,14 +1,16 @@
 import signal
 import threading
+from functools import partial
 
 import numpy as np
 import pytest
 
 import pylifedist as ld
-from lifecore import Fitter
+from lifecore import Fitter, Function
 from pylifedist.api.compare import choose
 from pylifedist.fitting.plan import prepare
 from pylifedist.fitting.single import fit_families, run
+from pylifedist.models.compilation import compiled
 from pylifedist.models.effects import Effect
 from tests.support import censored
 
@@ -77,3 +79,29 @@ def test_an_interrupt_ends_every_thread(large):
     with pytest.raises(KeyboardInterrupt):
         fit_families(large, choose(None), "thorough", 3, interrupt)
     assert threading.active_count() == before
+
+
+@pytest.mark.skipif(not hasattr(signal, "setitimer"), reason="needs a timer's signals")
+@pytest.mark.parametrize("function", ["ppf", "loglik"])
+def test_an_interrupt_stops_a_long_loop_over_values(function):
+    """Signals that wait for the end of the loop are handled as one, so only a loop that looks sees a second."""
+    dist, values, seen = ld.families.gamma(1e5, 1e5), np.linspace(0.99, 0.999, 4_000_000), []
+    model, links = compiled(dist.family.structure), dist.law.links
+    calls = {
+        "ppf": partial(model.invert, Function.CDF, links[None], values[None]),
+        "loglik": partial(model.loglik, links, ld.Sample(values, values < 0).rows, True),
+    }
+
+    def interrupt_the_second_time(*_):
+        seen.append(None)
+        if len(seen) == 2:
+            raise KeyboardInterrupt
+
+    before = signal.signal(signal.SIGVTALRM, interrupt_the_second_time)
+    signal.setitimer(signal.ITIMER_VIRTUAL, 0.01, 0.01)
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            calls[function]()
+    finally:
+        signal.setitimer(signal.ITIMER_VIRTUAL, 0)
+        signal.signal(signal.SIGVTALRM, before)
