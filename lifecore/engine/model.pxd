@@ -6,6 +6,7 @@
 
 from libc.math cimport exp
 
+from lifecore.codes cimport Role
 from lifecore.engine.rows cimport Frame
 from lifecore.interface cimport MAX_CONSTANTS, MAX_PARAMETERS, Predictor, Program
 
@@ -86,3 +87,9 @@ cdef inline bint is_centred(const Model* model, const Parameter* coefficient) no
 cdef inline double time_dimension(const Model* model, int i, const double* links) noexcept nogil:
     cdef const Parameter* parameter = &model.parameters[i]
     return parameter.unit * exp(links[parameter.unit_power]) if parameter.unit_power >= 0 else parameter.unit
+
+
+cdef inline bint is_multiplier(const Model* model, int slot) noexcept nogil:
+    """A pure number whose log a stage adds. Its bounds only keep it a float."""
+    cdef const Parameter* parameter = &model.parameters[model.owner[slot]]
+    return parameter.role == Role.SHAPE and parameter.knee > 0.0 and parameter.unit == 0.0

@@ -43,6 +43,7 @@ cdef struct Climber:
     Point* spare
     Point points[3]
     int held  # A coordinate that climbs leave alone, or -1.
+    double leeway  # How far climbs may take a multiplier past its bounds, in its working coordinate.
     Step step, correction
     double* previous  # The last move that gained.
     Quadratic quadratic

@@ -3,6 +3,7 @@ from libc.string cimport memcpy, memset
 
 from lifecore.engine.evaluator cimport Extent, Point, equip_evaluator, equip_point, evaluate, within_bounds
 from lifecore.engine.linalg cimport inner, invert, largest, solve_damped
+from lifecore.engine.model cimport is_multiplier
 from lifecore.engine.pool cimport Pool, take_doubles
 from lifecore.engine.spikes cimport is_spike
 
@@ -18,7 +19,7 @@ cdef int equip_climber(Climber* c, Pool* pool, const Extent* extent, int threads
     equip_evaluator(&c.e, pool, extent, threads)
     for i in range(3):
         equip_point(&c.points[i], pool, p)
-    c.held = -1
+    c.held, c.leeway = -1, 0.0
     c.here, c.trial, c.spare = &c.points[0], &c.points[1], &c.points[2]
     c.step.move, c.correction.move, c.previous = take_doubles(pool, p), take_doubles(pool, p), take_doubles(pool, p)
     c.quadratic = Quadratic(take_doubles(pool, p), take_doubles(pool, p * p))
@@ -159,6 +160,8 @@ cdef int climb(Climber* c, const Effort* effort) noexcept nogil:
         return INVALID
     for i in range(p):
         c.floors[i], c.ceilings[i] = within_bounds(&c.e, i, -INFINITY), within_bounds(&c.e, i, INFINITY)
+        if c.leeway and is_multiplier(c.e.model, i):
+            c.floors[i], c.ceilings[i] = c.floors[i] - c.leeway, c.ceilings[i] + c.leeway
     marker = c.here.value
     step.damping = correction.damping = 0.0
     for iteration in range(1, effort.iterations + 1):

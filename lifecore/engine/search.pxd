@@ -61,6 +61,7 @@ cdef struct Search:
     Walker walker
     Path path
     double* weakest  # The direction in which a maximum is least determined.
+    double* kept  # The end of a climb, while the search looks past it.
     Tables tables
     const Node* nodes
     int node_count

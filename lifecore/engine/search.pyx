@@ -6,8 +6,10 @@ from lifecore.engine.branches cimport has_collapsed, put_in_order
 from lifecore.engine.evaluator cimport Evaluator, Extent, aim, copy_coordinates, evaluate
 from lifecore.engine.findings cimport Findings, add_mode, best_height, copy_findings, equip_findings, remove_mode
 from lifecore.engine.linalg cimport invert
-from lifecore.engine.model cimport Model, from_user, to_user
-from lifecore.engine.newton cimport CONVERGED, CUT_OFF, INVALID, SPIKE, Effort, Mode, climb, equip_climber
+from lifecore.engine.model cimport Model, from_user, is_multiplier, to_user
+from lifecore.engine.newton cimport (
+    CONVERGED, CUT_OFF, INVALID, LEVEL, SPIKE, STALLED, Climber, Effort, Mode, climb, equip_climber,
+)
 from lifecore.engine.pool cimport Pool, take, take_doubles
 from lifecore.engine.rows cimport Frame, Table, count_rows
 from lifecore.engine.sketch cimport MAX_DISTINCT
@@ -33,7 +35,7 @@ cdef int equip_search(
     equip_climber(&s.c, pool, extent, threads)
     equip_walker(&s.walker, pool, extent)
     equip_path(&s.path, pool, extent.dimension)
-    s.weakest = take_doubles(pool, extent.dimension)
+    s.weakest, s.kept = take_doubles(pool, extent.dimension), take_doubles(pool, extent.dimension)
     for k in range(node_count):
         equip_findings(&s.results[k].rough, pool, extent.dimension)
         equip_findings(&s.results[k].settled, pool, extent.dimension)
@@ -80,16 +82,41 @@ cdef void embed(Search* s, int k, const Embedding* embedding, const Mode* mode, 
         from_user(model, &frame, parent, s.c.here.w)
 
 
-cdef void note(Search* s, Findings* found, int outcome, bint polished) noexcept nogil:
-    """Record where a climb ended."""
+cdef bint stopped_below_spike(Search* s) noexcept nogil:
+    """Whether only the size of a float kept the last climb out of a spike.
+
+    Without a scale, a multiplier must do its work, so where that climb stops would depend on the unit of time.
+    """
+    cdef Effort effort = Effort(60, 1e-5, -INFINITY, NULL, 0, 0.0)
+    cdef Climber* c = &s.c
+    cdef double height = c.here.value
+    cdef bint pressed = False
+    cdef int outcome, i
+    for i in range(c.e.dimension):
+        pressed |= is_multiplier(c.e.model, i) and not c.floors[i] + 0.1 < c.here.w[i] < c.ceilings[i] - 0.1
+    if not pressed:
+        return False
+    copy_coordinates(&c.e, s.kept, c.here.w)
+    c.leeway = 72.0  # Its log can then reach 3e5.
+    outcome = climb(c, &effort)
+    c.leeway, c.here.value = 0.0, height
+    copy_coordinates(&c.e, c.here.w, s.kept)
+    return outcome == SPIKE
+
+
+cdef int note(Search* s, Findings* found, int outcome, bint polished) noexcept nogil:
+    """Record where a climb ended, and return how."""
     cdef bint reordered
     s.converged = NULL
+    if outcome in (LEVEL, STALLED) and not s.c.e.model.has_scale and s.c.here.value > best_height(found):
+        outcome = SPIKE if stopped_below_spike(s) else outcome
     found.saw_spike |= outcome == SPIKE
     if outcome >= SPIKE:
-        return
+        return outcome
     reordered = s.c.e.model.branches and put_in_order(&s.c.e, s.c.here.w)
     if add_mode(found, &s.c.e, s.c.here, outcome, polished) == 0 and outcome == CONVERGED and not reordered:
         s.converged = s.c.e.model
+    return outcome
 
 
 cdef int climb_soundly(Search* s, const Effort* effort) noexcept nogil:
@@ -106,18 +133,14 @@ cdef int try_start(Search* s, int k, Findings* found, double bar) noexcept nogil
     cdef double patience = s.nodes[k].patience
     cdef Effort effort = Effort(<int>(150 * patience), 1e-5 / patience, bar, &found.modes[0], found.count, 0.0)
     effort.bar = max(bar, best_height(found)) - 0.5 * (patience - 1.0)
-    cdef int outcome = climb_soundly(s, &effort)
-    note(s, found, outcome, False)
-    return outcome
+    return note(s, found, climb_soundly(s, &effort), False)
 
 
 cdef int finish(Search* s, int k, Findings* found, double bar) noexcept nogil:
     """Climb from s.c.here.w to the end."""
     cdef double patience = s.nodes[k].patience
     cdef Effort effort = Effort(<int>(200 * patience), 1e-6 / patience**4, bar, NULL, 0, 0.0)
-    cdef int outcome = climb_soundly(s, &effort)
-    note(s, found, outcome, True)
-    return outcome
+    return note(s, found, climb_soundly(s, &effort), True)
 
 
 cdef void polish(Search* s, int k, Findings* found) noexcept nogil:
