@@ -29,7 +29,8 @@ DRAWN = {3: 150, 4: 240, 5: 360, 6: 540}
 SEARCHED_THOROUGHLY = 150
 CLOSE = 0.01  # In the log-likelihood.
 DOUBT = 0.25  # A start that reached an optimum alone may miss it in a search, so a second one still counts this much.
-PRICE = 2e-5  # An evaluation on every sample must bring this share of the samples to their highest point.
+# An evaluation on every sample must bring this share of the samples to their highest point.
+PRICE = {3: 2e-5, 4: 2e-5, 5: 4.5e-5, 6: 4.5e-5}
 FEWEST = 4
 BODY, EXTREMES = 3, 1  # The kinds of start, as lifecore/engine/starts.pxd numbers them.
 
@@ -146,7 +147,7 @@ def forms_of(optimum: Floats) -> Floats:
     return np.array([[kind, *(share * optimum)] for share in (1.0, 0.7, 0.4) for kind in (BODY, EXTREMES)]).round(2)
 
 
-def choose(trials: list[Trial]) -> list[int]:
+def choose(trials: list[Trial], price: float) -> list[int]:
     hits, weights = np.array([trial.hits for trial in trials]), np.array([trial.weight for trial in trials])
     cost = 3 + np.mean([trial.evaluations for trial in trials], axis=0)
     weights = np.where(weights, weights, 0.003) / len(trials)  # Sub-models' optima are sometimes missed too.
@@ -154,7 +155,7 @@ def choose(trials: list[Trial]) -> list[int]:
     while True:
         worth = (1 - DOUBT) * (weights @ hits) / cost
         worth[chosen] = -1
-        if worth.max() < PRICE and len(chosen) >= FEWEST:
+        if worth.max() < price and len(chosen) >= FEWEST:
             return chosen
         chosen.append(int(worth.argmax()))
         weights[hits[:, chosen[-1]]] *= DOUBT
@@ -186,7 +187,7 @@ def main() -> None:
         rare = rare_optima(model, try_all(model, candidates, data[: len(data) // 4]), len(candidates) // 6)
         candidates = np.vstack([candidates, *map(forms_of, rare)])
         trials = try_all(model, candidates, data)
-        chosen = choose(trials)
+        chosen = choose(trials, PRICE[model.rank])
         starts.read_table()[model.family.name] = candidates[chosen]
         write_table()
         missed = sum(bool(trial.weight) and not trial.hits[chosen].any() for trial in trials)
