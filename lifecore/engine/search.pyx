@@ -362,6 +362,9 @@ cdef void settle_node(Search* s, int k) noexcept nogil:
     result.is_settled, result.reach = True, -INFINITY
     if count_rows(&ground.rows) > MAX_DISTINCT:
         result.reach = min(best_height(&result.rough), best_height(found)) - 3.0 - 1e-3 * ground.frame.evidence
+    elif node.model.size <= 3 and not node.model.branches and node.model.onset < 0 and not ground.frame.truncated:
+        # Its sub-models are too smooth for a sketch to misjudge.
+        result.reach = min(best_height(&result.rough), best_height(found)) - 1.0 - 1e-3 * ground.frame.evidence
     for j in range(node.embedding_count):
         embedding = &node.embeddings[j]
         if is_close_floor(s, k, embedding):
