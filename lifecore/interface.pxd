@@ -107,3 +107,6 @@ cdef struct Kernel:
     void (*censor)(const double* time, const unsigned char* failed, double* upper, Py_ssize_t count) noexcept nogil
     Py_ssize_t (*split)(const double*, const double*, Py_ssize_t count, Segment* exact, Segment* right) noexcept nogil
     void (*add_moments)(const Segment* segment, double slope, double origin, double* sums) noexcept nogil
+    bint (*solve_damped)(
+        const double* matrix, double damping, const double* right, double* x, double* norms, double* scratch, int p
+    ) noexcept nogil

@@ -3,9 +3,6 @@
 
 from libc.math cimport fabs
 
-cdef bint solve_damped(
-    const double* matrix, double damping, const double* right, double* x, double* norms, double* scratch, int p
-) noexcept nogil
 cdef bint solve_in_place(double* matrix, double damping, const double* right, double* x, int p) noexcept nogil
 cdef bint invert(const double* matrix, double* inverse, double* scratch, int p) noexcept nogil
 cdef void diagonalise(double* matrix, double* vectors, int p) noexcept nogil

@@ -2,40 +2,13 @@ from libc.math cimport copysign, fabs, sqrt
 from libc.string cimport memset
 
 cdef extern from "cholesky.h" nogil:
-    enum:
-        LDL_SMALL
     bint ldl_factorise(const double* matrix, double damping, double* factor, int p)
     void ldl_solve(const double* factor, const double* right, double* x, int p)
-    bint ldl_damped(const double*, double, const double*, double* x, double* norms, double* factor, double* half, int p)
     bint ldl_invert(const double* matrix, double* inverse, double* factor, int p)
 
 
-cdef bint solve_damped(
-    const double* matrix, double damping, const double* right, double* x, double* norms, double* scratch, int p
-) noexcept nogil:
-    """Solve A x = right, where A = matrix + damping I, and set the two norms x'x and x' inverse(A) x.
-
-    False, with x as it was, unless A is positive definite. `scratch` has room for p + 1 rows.
-    """
-    cdef double factor[LDL_SMALL * LDL_SMALL]
-    cdef double half[LDL_SMALL]
-    if p == 1:
-        return ldl_damped(matrix, damping, right, x, norms, factor, half, 1)
-    if p == 2:
-        return ldl_damped(matrix, damping, right, x, norms, factor, half, 2)
-    if p == 3:
-        return ldl_damped(matrix, damping, right, x, norms, factor, half, 3)
-    if p == 4:
-        return ldl_damped(matrix, damping, right, x, norms, factor, half, 4)
-    if p == 5:
-        return ldl_damped(matrix, damping, right, x, norms, factor, half, 5)
-    if p == 6:
-        return ldl_damped(matrix, damping, right, x, norms, factor, half, 6)
-    return ldl_damped(matrix, damping, right, x, norms, scratch, scratch + p * p, p)
-
-
 cdef bint solve_in_place(double* matrix, double damping, const double* right, double* x, int p) noexcept nogil:
-    """The same x from the lower half of the matrix, which is overwritten."""
+    """Solve (matrix + damping I) x = right, from the lower half of the matrix, which is overwritten."""
     if not ldl_factorise(matrix, damping, matrix, p):
         return False
     ldl_solve(matrix, right, x, p)

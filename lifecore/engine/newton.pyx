@@ -2,7 +2,7 @@ from libc.math cimport INFINITY, fabs, sqrt
 from libc.string cimport memcpy, memset
 
 from lifecore.engine.evaluator cimport Extent, Point, equip_evaluator, equip_point, evaluate, within_bounds
-from lifecore.engine.linalg cimport inner, invert, largest, solve_damped
+from lifecore.engine.linalg cimport inner, invert, largest
 from lifecore.engine.model cimport is_multiplier
 from lifecore.engine.pool cimport Pool, take_doubles
 from lifecore.engine.spikes cimport is_spike
@@ -38,7 +38,7 @@ cdef void solve_step(
     cdef int p = c.e.dimension, i, attempt
     step.newton = False
     for attempt in range(40):
-        if solve_damped(matrix, damping, gradient, step.move, norms, c.factor, p):
+        if c.e.kernel.solve_damped(matrix, damping, gradient, step.move, norms, c.factor, p):
             length = sqrt(norms[0])
             step.length, step.damping, solved = length, damping, True
             if length <= 1.15 * radius and (attempt == 0 or length >= 0.7 * radius or damping < 1.5 * low):

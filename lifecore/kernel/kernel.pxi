@@ -33,6 +33,7 @@ include "rowwise.pxi"
 include "likelihood.pxi"
 include "functions.pxi"
 include "samples.pxi"
+include "steps.pxi"
 
 cdef Kernel kernel
 kernel.workspace_size = workspace_size
@@ -47,5 +48,6 @@ kernel.dot = dot_all
 kernel.censor = censor
 kernel.split = split
 kernel.add_moments = add_moments
+kernel.solve_damped = solve_damped
 
 capsule = PyCapsule_New(&kernel, "lifecore.kernel", NULL)
