@@ -110,7 +110,7 @@ def try_candidates(model: Model, plans: list[Plan], count: int, sample: ld.Sampl
     hits, is_needed = levels > goal, heights[1] < goal
     if is_needed:  # In a search, the best of the lower optima may already be known, and cut the climb short.
         bar = rough[~hits & (rough < rough[hits].min(initial=np.inf))].max(initial=-np.inf)
-        hits[hits] = [not math.isnan(fitter.try_out(i, bar)[0]) for i in np.flatnonzero(hits)]
+        hits[hits] = [not math.isnan(fitter.try_out(int(i), bar)[0]) for i in np.flatnonzero(hits)]
     runner_up = records[np.where(heights < goal, heights, -np.inf).argmax()]
     weight = is_needed * (3.0 if runner_up[Column.STATUS] == Status.REGULAR or heights[2] > goal else 1.0)
     optimum = fitter.working(records[heights.argmax()][Column.HEADER :][: model.size])
