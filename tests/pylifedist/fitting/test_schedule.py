@@ -64,7 +64,7 @@ def test_an_interrupt_stops_a_search_at_its_first_look(large):
         looks.append(None)
         signal.raise_signal(signal.SIGINT)
 
-    fitter = Fitter(prepare(ld.families.egg, None, None, "mle", "global")[0].plan, 2, interrupt)
+    fitter = Fitter(prepare(ld.families.egg, None, None, "mle", "thorough")[0].plan, 2, interrupt)
     fitter.load(large.rows)
     with pytest.raises(KeyboardInterrupt):
         fitter.search()
