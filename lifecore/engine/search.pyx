@@ -1,4 +1,4 @@
-from libc.math cimport INFINITY, NAN, exp, fabs
+from libc.math cimport INFINITY, NAN, copysign, exp, fabs
 from libc.string cimport memset
 
 from lifecore.codes cimport Role
@@ -208,6 +208,28 @@ cdef void try_spread_starts(Search* s, int k, Findings* found, double bar) noexc
         try_start(s, k, found, bar)
 
 
+cdef void try_other_units(Search* s, int k, Findings* found) noexcept nogil:
+    """Where the best point is at a limit, come back in from either end of what runs away.
+
+    A small sub-model without a scale is a slice that each unit of time puts elsewhere between those ends, and the
+    likelihood is so flat there that a climb from a distance passes over what a slice finds.
+    """
+    cdef const Node* node = &s.nodes[k]
+    cdef bint is_sliced = False
+    cdef double w[4]
+    cdef int side, i
+    for i in range(node.embedding_count):
+        is_sliced |= brings_unit(s, k, &node.embeddings[i])
+    if not (is_sliced and node.model.free <= 4 and found.count and found.modes[0].outcome != CONVERGED):
+        return
+    copy_coordinates(&s.c.e, w, found.modes[0].w)
+    for side in range(-1, 2, 2):
+        for i in range(node.model.free):
+            s.c.here.w[i] = w[i] if fabs(w[i]) < 3.0 * NEAR else side * copysign(NEAR, w[i])
+        move_onto_data(&s.c.e, BODY, s.c.here.w)
+        finish(s, k, found, best_height(found))
+
+
 cdef inline bint is_rough_floor(const Search* s, int k, const Embedding* embedding) noexcept nogil:
     """Heights on different tables cannot be compared closely."""
     cdef bint same_scene = scene_of(s, embedding.child) == scene_of(s, k)
@@ -243,6 +265,8 @@ cdef void explore_node(Search* s, int k, const double* starts, int start_count, 
     if spread_starts:
         try_spread_starts(s, k, found, bar)
     polish(s, k, found)
+    if spread_starts:
+        try_other_units(s, k, found)
     for j in range(node.embedding_count):
         if is_rough_floor(s, k, &node.embeddings[j]):
             inherit(s, k, found, &node.embeddings[j], &s.results[node.embeddings[j].child].rough)

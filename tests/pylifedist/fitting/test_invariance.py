@@ -115,6 +115,13 @@ def test_a_submodel_without_a_scale_does_not_bring_in_the_unit(name, data):
     assert np.ptp(found) < 1e-3
 
 
+@pytest.mark.parametrize("seed", range(6))
+def test_the_unit_does_not_choose_between_the_limits_of_a_family_when_few_have_failed(seed):
+    lives = np.ceil(ld.families.weibull(3.5, 170).rvs(300, seed))
+    data = Counts(np.minimum(lives, 104), np.where(lives <= 104, lives, np.inf), np.zeros(300), np.ones(300))
+    assert np.ptp([data.heights(["sg"], unit)["sg"] for unit in (1e-3, 0.03, 1, 1e3)]) < 1e-3
+
+
 def test_a_stack_is_not_below_what_its_inner_generator_reduces_to():
     weeks = [9, 13, 13, 18, 23, 28, 31, 34, 45, 48, 161, 5, 5, 8, 8, 12, 16, 23, 27, 30, 33, 43, 45]  # survival::aml
     sample = ld.Sample(weeks, ~np.isin(np.arange(23), [2, 5, 8, 10, 16]))
