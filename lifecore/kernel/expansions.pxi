@@ -14,55 +14,66 @@ cdef enum:
     MAX_SERIES_TERMS = 600  # About as dear as the quadrature.
 
 
-cdef int count_terms(double a, double top, double rise, double x) noexcept nogil:
-    """How many terms the series below needs at x, derivatives included; 0 if too many."""
+cdef int list_terms(double a, double top, double rise, double x, double* terms) noexcept nogil:
+    """The series below at x, as far as its derivatives need. Returns how many terms, in fours; 0 if too many."""
     cdef double term = 1.0
     cdef int k
     for k in range(MAX_SERIES_TERMS):
         term *= x * (top + rise * k) / (a + 1.0 + k)
-        if term < 1e-18:
+        terms[k] = term
+        if term < 1e-18 and k % 4 == 3:
             return k + 1
     return 0
 
 
-cdef void sum_series(
-    double a, double top, double rise, int terms, Input x, Integrals* out, Py_ssize_t n, bint derive
+cdef inline void sum_powers(Input terms, int count, Input y, Output total, Py_ssize_t n) noexcept nogil:
+    """The sum of terms[k] y^(k + 1), by Horner's rule. Four terms share a pass, to spare loads and stores."""
+    cdef Py_ssize_t i
+    cdef int k
+    fill(total, 0.0, n)
+    for k in range(count - 4, -1, -4):
+        for i in range(n):
+            total[i] = y[i] * (
+                terms[k] + y[i] * (terms[k + 1] + y[i] * (terms[k + 2] + y[i] * (terms[k + 3] + total[i])))
+            )
+
+
+cdef bint sum_series(
+    double a, double top, double rise, Input x, double largest, Integrals* out, Py_ssize_t n, bint derive
 ) noexcept nogil:
     """M = 1 + the sum over m of the products, for k < m, of x (top + rise k) / (a + 1 + k). Then J = M / a.
 
     The beta has top = a + b and rise = 1. The gamma has top = 1 and rise = 0.
-    Leaves M - 1 in `value`, and M's derivatives in a and b in `c` and `cc`.
+    Leaves M - 1 in `value`, and M's derivatives in a and b in `c` and `cc`. False if it would take too many terms.
+    Each is a polynomial in x / largest, whose coefficients are its terms at the largest x, and so cannot overflow.
     """
-    cdef double term[BLOCK]
-    cdef double over_top, over_bottom, ratio, following, d_a = 0.0, d_b = 0.0, d_aa = 0.0, d_bb = 0.0
+    cdef double terms[6][MAX_SERIES_TERMS]
+    cdef double y[BLOCK]
+    cdef double over_top, over_bottom, d_a = 0.0, d_b = 0.0, d_aa = 0.0, d_bb = 0.0
     cdef Py_ssize_t i
-    cdef int k
+    cdef int count, k
+    largest = at_least(largest, 1e-30)
+    count = list_terms(a, top, rise, largest, terms[0])
+    n &= ~(<Py_ssize_t>LANES - 1)
     for i in range(n):
-        term[i], out.value[i] = 1.0, 0.0
+        y[i] = x[i] / largest
+    sum_powers(terms[0], count, y, out.value, n)
     if not derive:
-        for k in range(0, terms, 2):
-            ratio, following = (top + rise * k) / (a + 1.0 + k), (top + rise * (k + 1)) / (a + 2.0 + k)
-            for i in range(n):
-                term[i] *= ratio * x[i]
-                out.value[i] += term[i] * (1.0 + following * x[i])
-                term[i] *= following * x[i]
-        return
-    for i in range(n):
-        out.c[0][i] = out.c[1][i] = out.cc[0][i] = out.cc[1][i] = out.cc[2][i] = 0.0
-    for k in range(terms):
+        return count > 0
+    for k in range(count):
         over_top, over_bottom = rise / (top + k) if rise else 0.0, 1.0 / (a + 1.0 + k)
-        ratio = (top + rise * k) * over_bottom
         d_a, d_aa = d_a + (over_top - over_bottom), d_aa + (over_bottom - over_top) * (over_bottom + over_top)
-        d_b, d_bb = d_b + over_top, d_bb - over_top * over_top
-        for i in range(n):
-            term[i] *= ratio * x[i]
-            out.value[i] += term[i]
-            out.c[0][i] += term[i] * d_a
-            out.cc[0][i] += term[i] * (d_a * d_a + d_aa)
-        for i in range(n if rise else 0):
-            out.c[1][i] += term[i] * d_b
-            out.cc[1][i] += term[i] * (d_a * d_b + d_bb)
-            out.cc[2][i] += term[i] * (d_b * d_b + d_bb)
+        terms[1][k], terms[2][k] = terms[0][k] * d_a, terms[0][k] * (d_a * d_a + d_aa)
+        if rise:
+            d_b, d_bb = d_b + over_top, d_bb - over_top * over_top
+            terms[3][k], terms[4][k] = terms[0][k] * d_b, terms[0][k] * (d_a * d_b + d_bb)
+            terms[5][k] = terms[0][k] * (d_b * d_b + d_bb)
+    sum_powers(terms[1], count, y, out.c[0], n)
+    sum_powers(terms[2], count, y, out.cc[0], n)
+    sum_powers(terms[3], count if rise else 0, y, out.c[1], n)
+    sum_powers(terms[4], count if rise else 0, y, out.cc[1], n)
+    sum_powers(terms[5], count if rise else 0, y, out.cc[2], n)
+    return count > 0
 
 
 cdef inline void hold_z_fixed(Integrals* out, Py_ssize_t i) noexcept nogil:
@@ -80,11 +91,9 @@ cdef bint lower_series(
     Derivatives in z follow from dJ/dz = 1 - g_z J.
     """
     cdef double rise = 1.0 if b > 0.0 else 0.0, top = a + b if b > 0.0 else 1.0, inverse, of_a, of_b, share
-    cdef int terms = count_terms(a, top, rise, largest)
     cdef Py_ssize_t i
-    if terms == 0:
+    if not sum_series(a, top, rise, x, largest, out, n, derive):
         return False
-    sum_series(a, top, rise, terms, x, out, n, derive)
     for i in range(n if derive else 0):
         inverse = 1.0 / (1.0 + out.value[i])
         of_a, of_b, share = a * out.c[0][i] * inverse, b * out.c[1][i] * inverse, out.value[i] * inverse
