@@ -84,7 +84,11 @@ cdef void gamma_density(double log_shape, Input z, Tape* t, Output g, Py_ssize_t
     cdef Stirling s = stirling(k)
     cdef Py_ssize_t i
     for i in range(n):
-        growth = select(z[i] < 700.0, k * expm1_bounded(at_least(at_most(z[i], 700.0), -700.0)), vexp(z[i] + log_shape))
+        t.g_z[i] = k * expm1_bounded(at_least(at_most(z[i], 700.0), -700.0))
+    for i in range(n if exceeds(z, 1.0, 700.0, n) else 0):
+        t.g_z[i] = select(z[i] > 700.0, vexp(z[i] + log_shape), t.g_z[i])
+    for i in range(n):
+        growth = t.g_z[i]
         drop = growth - k * z[i]
         g[i] += s.value - drop
         t.g_z[i] = -growth
