@@ -102,6 +102,8 @@ cdef void evaluate(
     function &= ~Function.ON_LOG_TIME
     chain = &program.density if is_density(function) else &program.tail
     cdef int logit_at = length_to_logit(chain) if function in (Function.CDF, Function.SF) else 0
+    cdef bint is_normal = logit_at and chain.stages[logit_at - 1].op == Op.NORMAL
+    cdef double sign = 1.0 if function == Function.CDF else -1.0
     cdef bint needs_g = is_density(function) or function in (
         Function.HAZARD, Function.LOG_HAZARD, Function.REVERSED_HAZARD
     )
@@ -112,8 +114,11 @@ cdef void evaluate(
             log_all(z, z, padded)
         if logit_at:
             carry = new_carry(z, space.exponentials, NULL)
-            forward_through(chain, logit_at, constants, &carry, space.tapes[0], &space, padded, False)
-            probability(1.0 if function == Function.CDF else -1.0, as_log(&carry, padded), out, padded)
+            forward_through(chain, logit_at - is_normal, constants, &carry, space.tapes[0], &space, padded, False)
+            if is_normal:
+                normal_probability(sign, as_log(&carry, padded), out, padded)
+            else:
+                probability(sign, as_log(&carry, padded), out, padded)
         else:
             u = forward(chain, constants, z, space.tapes[0], &space, padded, False, needs_g)
             finish(function, z, u, space.g, out, padded)

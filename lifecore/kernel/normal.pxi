@@ -28,13 +28,30 @@ cdef inline double polynomial(const double* c, int terms, double x) noexcept nog
     return total
 
 
-cdef void normal(Input z, Tape* t, Output g, Py_ssize_t n, bint derive) noexcept nogil:
-    """y = logit Phi(z), through the hazard of the smaller tail, which is |z| + excess. g may be NULL."""
-    cdef double size, inverse, excess, hazard, ratio
+cdef inline void hazard_excess(Input z, Output excess, Py_ssize_t n) noexcept nogil:
+    """The hazard of the smaller tail, less |z|."""
+    cdef double inverse
     cdef Py_ssize_t i
     for i in range(n):
         inverse = 1.0 / (fabs(z[i]) + 4.0)
-        t.scratch[0][i] = inverse * polynomial(HAZARD_EXCESS, 28, 1.0 - 8.0 * inverse)
+        excess[i] = inverse * polynomial(HAZARD_EXCESS, 28, 1.0 - 8.0 * inverse)
+
+
+cdef void normal_probability(double sign, Input z, Output out, Py_ssize_t n) noexcept nogil:
+    """Phi(sign z). The way through the logit would cost a log and an exp more."""
+    cdef double smaller
+    cdef Py_ssize_t i
+    hazard_excess(z, out, n)
+    for i in range(n):
+        smaller = vexp(-0.5 * z[i] * z[i] - LOG_ROOT_TWO_PI) / (fabs(z[i]) + out[i])
+        out[i] = select(sign * z[i] > 0.0, 1.0 - smaller, smaller)
+
+
+cdef void normal(Input z, Tape* t, Output g, Py_ssize_t n, bint derive) noexcept nogil:
+    """y = logit Phi(z), through the hazard of the smaller tail, which is |z| + excess. g may be NULL."""
+    cdef double size, excess, hazard, ratio
+    cdef Py_ssize_t i
+    hazard_excess(z, t.scratch[0], n)
     for i in range(n):
         t.y[i] = 0.5 * z[i] * z[i] + LOG_ROOT_TWO_PI
         t.scratch[1][i] = exp_bounded(-at_most(t.y[i], NEGLIGIBLE_LOG))
