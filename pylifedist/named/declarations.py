@@ -164,7 +164,7 @@ egwg = declare(
 
 lindley = declare("lindley", "Lindley", [_p.SUSHILA], pinned=dict(alpha=1), starts=1)
 sushila = declare(
-    "sushila", "Sushila", [_p.SUSHILA], starts=2,
+    "sushila", "Sushila", [_p.SUSHILA], starts=0,
     submodels=[
         contains(lindley, lambda: dict(alpha=1)),
         contains(exponential, lambda rate: dict(theta=FAR, alpha=FAR / rate)),
