@@ -17,7 +17,7 @@ cdef bint em_step(Search* s, Em* em, const double* w, double* updated) noexcept 
     cdef const Segment* seen
     cdef Segment* further
     cdef Rows* rows = &em.completed.rows
-    cdef Effort effort = Effort(25, 0.0, -INFINITY, NULL, 0, 0.0)
+    cdef Effort effort = Effort(25, 0.0, -INFINITY, NULL, 0, 0.0, 0.0)
     cdef Links links
     cdef int kind, i
     cdef double tilt, draws = 0.0, survival, failure

@@ -25,6 +25,7 @@ cdef struct Effort:
     const Mode* known
     int known_count
     double enough  # Stop when Newton's step promises less than this.
+    double windows  # If not 0, it is one of many starts, and is trusted to keep its pace for so many windows.
 
 cdef struct Step:
     double gain, length, damping

@@ -148,6 +148,11 @@ cdef bint heads_for_known(const Climber* c, const Step* step, const Effort* effo
     return False
 
 
+cdef inline double prospect(const Effort* effort, double gained, double evidence) noexcept nogil:
+    """What a climb might yet gain, after a window that gained so much. A huge gain only tells of a bad start."""
+    return 0.03 + (effort.windows * min(gained, 0.3 * evidence) if effort.windows else 2.0 * gained)
+
+
 cdef int climb(Climber* c, const Effort* effort) noexcept nogil:
     """Climb from c.here.w, leave the end in c.here, and return the Outcome."""
     cdef Step* step = &c.step
@@ -230,7 +235,7 @@ cdef int climb(Climber* c, const Effort* effort) noexcept nogil:
                 continue  # About to converge, which is cheap and gives the user another mode.
             if iteration % (2 * WINDOW) == 0 and is_spike(&c.e, c.here.w, 3.0):
                 return SPIKE
-            if c.here.value + 2.0 * gained + 0.03 < effort.bar:
+            if c.here.value + prospect(effort, gained, evidence) < effort.bar:
                 return ABANDONED
             if gained < effort.stall * evidence:
                 break

@@ -55,6 +55,15 @@ cdef inline bint brings_unit(const Search* s, int k, const Embedding* embedding)
     return s.nodes[k].model.has_scale and not s.nodes[embedding.child].model.has_scale
 
 
+cdef bint is_sliced(const Search* s, int k) noexcept nogil:
+    """Whether node k has such a child. Each unit of time makes that another slice of it."""
+    cdef int j
+    for j in range(s.nodes[k].embedding_count):
+        if brings_unit(s, k, &s.nodes[k].embeddings[j]):
+            return True
+    return False
+
+
 cdef void embed(Search* s, int k, const Embedding* embedding, const Mode* mode, double far) noexcept nogil:
     """Put a child's mode in s.c.here.w."""
     cdef const Model* model = s.nodes[k].model
@@ -87,7 +96,7 @@ cdef bint stopped_below_spike(Search* s) noexcept nogil:
 
     Without a scale, a multiplier must do its work, so where that climb stops would depend on the unit of time.
     """
-    cdef Effort effort = Effort(60, 1e-5, -INFINITY, NULL, 0, 0.0)
+    cdef Effort effort = Effort(60, 1e-5, -INFINITY, NULL, 0, 0.0, 0.0)
     cdef Climber* c = &s.c
     cdef double height = c.here.value
     cdef bint pressed = False
@@ -131,15 +140,17 @@ cdef int climb_soundly(Search* s, const Effort* effort) noexcept nogil:
 cdef int try_start(Search* s, int k, Findings* found, double bar) noexcept nogil:
     """Climb from s.c.here.w until it is clear where that leads."""
     cdef double patience = s.nodes[k].patience
-    cdef Effort effort = Effort(<int>(150 * patience), 1e-5 / patience, bar, &found.modes[0], found.count, 0.0)
+    cdef Effort effort = Effort(<int>(150 * patience), 1e-5 / patience, bar, &found.modes[0], found.count, 0.0, 0.0)
     effort.bar = max(bar, best_height(found)) - 0.5 * (patience - 1.0)
+    if s.nodes[k].chosen_count:  # A slice has fewer rivals to cut a slow climb short, and what it finds must be found.
+        effort.windows = 6.0 if s.nodes[k].model.free > 4 and is_sliced(s, k) else 2.0
     return note(s, found, climb_soundly(s, &effort), False)
 
 
 cdef int finish(Search* s, int k, Findings* found, double bar) noexcept nogil:
     """Climb from s.c.here.w to the end."""
     cdef double patience = s.nodes[k].patience
-    cdef Effort effort = Effort(<int>(200 * patience), 1e-6 / patience**4, bar, NULL, 0, 0.0)
+    cdef Effort effort = Effort(<int>(200 * patience), 1e-6 / patience**4, bar, NULL, 0, 0.0, 0.0)
     return note(s, found, climb_soundly(s, &effort), True)
 
 
@@ -211,16 +222,12 @@ cdef void try_spread_starts(Search* s, int k, Findings* found, double bar) noexc
 cdef void try_other_units(Search* s, int k, Findings* found) noexcept nogil:
     """Where the best point is at a limit, come back in from either end of what runs away.
 
-    A small sub-model without a scale is a slice that each unit of time puts elsewhere between those ends, and the
-    likelihood is so flat there that a climb from a distance passes over what a slice finds.
+    Slices lie between those ends, where the likelihood is so flat that a climb from afar passes over what they find.
     """
     cdef const Node* node = &s.nodes[k]
-    cdef bint is_sliced = False
     cdef double w[4]
     cdef int side, i
-    for i in range(node.embedding_count):
-        is_sliced |= brings_unit(s, k, &node.embeddings[i])
-    if not (is_sliced and node.model.free <= 4 and found.count and found.modes[0].outcome != CONVERGED):
+    if not (node.model.free <= 4 and found.count and found.modes[0].outcome != CONVERGED and is_sliced(s, k)):
         return
     copy_coordinates(&s.c.e, w, found.modes[0].w)
     for side in range(-1, 2, 2):
@@ -417,7 +424,7 @@ cdef double ascend(Search* s, double* links, double floor) noexcept nogil:
     cdef int last = s.node_count - 1
     cdef const Model* model = fix_at(&s.walker, s.nodes[last].model, links)
     cdef const Frame* frame = &s.tables.full.frame
-    cdef Effort effort = Effort(100, 0.01 / max(frame.evidence, 1.0), -INFINITY, NULL, 0, 0.002)
+    cdef Effort effort = Effort(100, 0.01 / max(frame.evidence, 1.0), -INFINITY, NULL, 0, 0.002, 0.0)
     s.converged = NULL
     from_user(model, frame, links, s.c.here.w)
     if scene_of(s, last) != s.tables.ground:

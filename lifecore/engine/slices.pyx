@@ -71,7 +71,7 @@ cdef void predict(Walker* walker, Climber* c, const Anchors* anchors, double str
 cdef void walk_to_slice(Walker* walker, Climber* c, const Frame* frame, double* origin) noexcept nogil:
     """From link values in the frame's unit, which may disagree with the fixed ones, to a start in c.here.w."""
     cdef const Model* goal = c.e.model
-    cdef Effort effort = Effort(20, 1e-6, -INFINITY, NULL, 0, 0.0)
+    cdef Effort effort = Effort(20, 1e-6, -INFINITY, NULL, 0, 0.0, 0.0)
     cdef double values[MAX_PARAMETERS]
     cdef double distance = 0.0, done = 0.0, stride, share
     cdef Anchors anchors

@@ -20,7 +20,7 @@ cdef void start_path(Path* path, const double* w, const double* direction, doubl
 
 cdef bint stride(Path* path, Climber* c, double length) noexcept nogil:
     """False, with the path as it was, at a bound or a spike, or where the likelihood cannot be computed."""
-    cdef Effort effort = Effort(15, 1e-8, -INFINITY, NULL, 0, 0.0)
+    cdef Effort effort = Effort(15, 1e-8, -INFINITY, NULL, 0, 0.0, 0.0)
     cdef int leading = 0, outcome, i
     for i in range(c.e.dimension):
         c.here.w[i] = within_bounds(&c.e, i, path.w[i] + length * path.heading[i])

@@ -105,10 +105,12 @@ TURBINE_WHEELS = Counts(  # Nelson (1982), as in R's survival::turbine.
 TEN_UNITS = Counts(
     np.array([408.0, 504, 528, 1440]), np.array([408, 504, np.inf, 1440]), np.zeros(4), np.array([4, 3, 2, 1])
 )
+AARSET = Counts(*[ld.datasets.load("aarset").time] * 2, np.zeros(50), np.ones(50))
 
 
 @pytest.mark.parametrize(
-    ("name", "data"), [("egdd", TEN_UNITS), ("weibull_extension", TURBINE_WHEELS), ("sg", TURBINE_WHEELS)]
+    ("name", "data"),
+    [("egdd", TEN_UNITS), ("weibull_extension", TURBINE_WHEELS), ("sg", TURBINE_WHEELS), ("egedd", AARSET)],
 )
 def test_a_submodel_without_a_scale_does_not_bring_in_the_unit(name, data):
     found = [data.heights([name], unit)[name] for unit in (1e-3, 0.03, 1, 1e3)]
