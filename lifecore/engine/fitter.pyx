@@ -12,9 +12,9 @@ from lifecore.engine.covariates cimport measure_covariates
 from lifecore.engine.crew cimport dismiss
 from lifecore.engine.em cimport Em, fit_by_em
 from lifecore.engine.evaluator cimport aim, copy_coordinates, evaluate, open_totals
-from lifecore.engine.findings cimport Findings
+from lifecore.engine.findings cimport Findings, best_height
 from lifecore.engine.model cimport Model, from_user, to_constants, to_user
-from lifecore.engine.newton cimport SPIKE
+from lifecore.engine.newton cimport SPIKE, is_near_top
 from lifecore.engine.plan cimport Plan
 from lifecore.engine.pool cimport Pool, drain, take, take_doubles
 from lifecore.engine.rows cimport (
@@ -123,15 +123,20 @@ cdef class Fitter:
         if self.plan.has_onset:
             find_first(&self.full)
         aim(&s.c.e, self.model, &self.full)
-        return self.abridge(data.count)
+        self.unabridge()
+        return self.is_brief() or self.abridge()
 
-    cdef bint abridge(self, Py_ssize_t count) noexcept nogil:
-        """Make the smaller tables, unless a few climbs on the full one would be over sooner."""
+    cdef inline bint is_brief(self) noexcept nogil:
+        """Whether a few climbs on the full table would be over before smaller ones were made."""
+        return self.plan.is_quick and self.full.data.count <= MAX_DISTINCT
+
+    cdef inline void unabridge(self) noexcept nogil:
+        self.s.tables.merged = self.s.tables.sketch = self.s.tables.ground = &self.full
+
+    cdef bint abridge(self) noexcept nogil:
+        """Make the smaller tables."""
         cdef Tables* tables = &self.s.tables
-        tables.merged = tables.sketch = tables.ground = &self.full
-        if self.plan.is_quick and count <= MAX_DISTINCT:
-            return True
-        count = min(count, <Py_ssize_t>MAX_DISTINCT)
+        cdef Py_ssize_t count = min(self.full.data.count, <Py_ssize_t>MAX_DISTINCT)
         if not (reserve(&self.merged, count) and reserve(&self.sketch, count)):
             return False
         tables.merged = &self.merged
@@ -156,6 +161,27 @@ cdef class Fitter:
                 values[i] = start[i]
         from_user(self.model, &self.full.frame, values, w)
 
+    cdef bint climb_by_sketch(self, const double* start) noexcept nogil:
+        """A lone climb in many parameters is long enough to pay for a sketch. False if it is still to be made.
+
+        A sketch hides sharp optima, so it is not used from beside one, and may not lead below the start.
+        """
+        cdef Search* s = &self.s
+        cdef double height
+        self.unabridge()
+        if self.model.free < 5 or self.model.branches or is_rowwise(s, 0) or self.full.data.count < 64:
+            return False
+        aim(&s.c.e, self.model, &self.full)
+        copy_coordinates(&s.c.e, s.c.here.w, start)
+        if not evaluate(&s.c.e, s.c.here, True) or is_near_top(&s.c) or not self.abridge():
+            return False
+        height = s.c.here.value
+        search_all(s, start, 1, False)
+        if best_height(&s.results[0].settled) > height:
+            return True
+        self.unabridge()
+        return False
+
     cdef void run(self, const double* starts, int start_count, bint spread, double* record) noexcept nogil:
         cdef Search* s = &self.s
         cdef int last = self.plan.count - 1
@@ -163,7 +189,8 @@ cdef class Fitter:
         if self.reason != Reason.NO_REASON:
             refuse(record, self.model.size, Status.FAILED, self.reason, self.culprit, self.full.frame.size)
             return
-        search_all(s, starts, start_count, spread)
+        if not (self.is_brief() and last == 0 and start_count == 1 and not spread and self.climb_by_sketch(starts)):
+            search_all(s, starts, start_count, spread)
         if self.plan.method == Method.EM:
             self.em.cycles = 0
             if s.results[last].settled.count and self.model.free:

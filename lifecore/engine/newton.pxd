@@ -54,4 +54,5 @@ cdef struct Climber:
     double* covariance  # After a climb that CONVERGED, the inverse of the information at its end.
 
 cdef int equip_climber(Climber* c, Pool* pool, const Extent* extent, int threads) except -1
+cdef bint is_near_top(Climber* c) noexcept nogil
 cdef int climb(Climber* c, const Effort* effort) noexcept nogil

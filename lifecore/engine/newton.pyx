@@ -148,6 +148,13 @@ cdef bint heads_for_known(const Climber* c, const Step* step, const Effort* effo
     return False
 
 
+cdef bint is_near_top(Climber* c) noexcept nogil:
+    """Whether c.here, which has been evaluated, is within a Newton step of a maximum, or has little to gain nearby."""
+    c.step.damping = 0.0
+    solve_step(c, c.here.gradient, c.here.information, 1.0, &c.step)
+    return c.step.newton or c.step.gain < 0.1
+
+
 cdef inline double prospect(const Effort* effort, double gained, double evidence) noexcept nogil:
     """What a climb might yet gain, after a window that gained so much. A huge gain only tells of a bad start."""
     return 0.03 + (effort.windows * min(gained, 0.3 * evidence) if effort.windows else 2.0 * gained)

@@ -115,6 +115,25 @@ def test_a_fit_is_at_least_as_likely_as_the_truth_and_any_local_fit(name, seed):
     assert quiet_fit(name, sample).loglik >= local.loglik - 1e-3 >= dist.loglik(sample) - 1e-3
 
 
+@pytest.mark.parametrize("data", ["yarn", "bladder", "windows"])
+def test_a_local_search_stays_at_an_optimum_that_a_sketch_would_hide(data):
+    modes = bundled_fit("egedd", data, "thorough").modes
+    maxima = [mode for mode in modes if mode.status == "regular" and np.isfinite(mode.params).all()]
+    assert maxima
+    for mode in maxima:
+        local = quiet_fit("egedd", mode.sample, start=mode.params, search="local")
+        assert local.loglik == pytest.approx(mode.loglik, abs=1e-6)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_long_local_climb_ends_at_a_maximum_of_all_the_rows(seed):
+    dist = ld.families.egedd(alpha=2.5, lam=1.5, beta=0.4, theta=0.5, c=1.0, d=0.2)
+    sample = censored(dist, 400, seed)
+    fit = quiet_fit("egedd", sample, start=dist.params, search="local")
+    assert fit.loglik >= dist.loglik(sample)
+    assert fit.status != "regular" or np.abs(fit.dist.score(sample) * fit.se).max() < 1e-4
+
+
 @pytest.mark.parametrize("unit", [1e-6, 1e9])
 @pytest.mark.parametrize(
     ("family", "data"),
