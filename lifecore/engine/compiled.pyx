@@ -12,7 +12,7 @@ from lifecore.engine.model cimport (
 )
 from lifecore.engine.pool cimport Pool, drain, take
 from lifecore.engine.rows cimport Observations, Spread, Table, add_zeros, classify, reserve, some_rows, take_logs
-from lifecore.engine.watch cimport ROWS_BETWEEN_BEATS, Pulse, heed_signals
+from lifecore.engine.watch cimport FEW_ROWS, ROWS_BETWEEN_BEATS, Pulse, heed_signals
 from lifecore.interface cimport (
     MAX_ARITY, MAX_CONSTANTS, MAX_PARAMETERS, MAX_STAGES, Chain, Formula, Instruction, Predictor, Program, Stage,
     Totals, Transform,
@@ -186,8 +186,11 @@ cdef class CompiledModel:
         cdef Stream stream
         try:
             open_stream(&stream, self, min(data.count, <Py_ssize_t>STREAM_ROWS))
-            with nogil:
+            if data.count <= FEW_ROWS:
                 add_up_rows(&stream, &data, values, derive)
+            else:
+                with nogil:
+                    add_up_rows(&stream, &data, values, derive)
             check_rows(&stream, 0)
             if not derive:
                 return stream.point.value, None, None
@@ -301,6 +304,10 @@ cdef object transform(CompiledModel compiled, Transform apply, int function, lin
     cdef Evaluator e
     try:
         equip_evaluator(&e, &pool, &compiled.extent, 1)
+        if rows == 1 and width <= FEW_ROWS:
+            to_constants(model, values, e.constants)
+            apply(&model.program, e.constants, function, source, target, width, e.workspace)
+            return result
         with nogil:
             for i in range(rows):
                 to_constants(model, values + i * model.size, e.constants)

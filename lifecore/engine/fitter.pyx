@@ -28,6 +28,7 @@ from lifecore.engine.search cimport (
 from lifecore.engine.sketch cimport MAX_DISTINCT, draw_sketch, merge_rows
 from lifecore.engine.starts cimport place_start
 from lifecore.engine.verdict cimport Judge, conclude, describe, equip_judge, record_length, refuse
+from lifecore.engine.watch cimport FEW_ROWS
 from lifecore.interface cimport EXACT, INTERVAL, MAX_PARAMETERS, RIGHT, Segment, Totals
 
 import numpy as np
@@ -220,8 +221,11 @@ cdef class Fitter:
         cdef Observations data = observations(columns, self.plan.extent.columns)
         cdef bint done
         self.loaded = columns
-        with nogil:
+        if data.count <= FEW_ROWS:
             done = self.prepare(&data)
+        else:
+            with nogil:
+                done = self.prepare(&data)
         if not done:
             raise MemoryError()
         return self.reason == Reason.NO_REASON

@@ -4,6 +4,7 @@ from cpython.exc cimport PyErr_CheckSignals
 from libc.time cimport CLOCKS_PER_SEC, clock, clock_t
 
 cdef enum:
+    FEW_ROWS = 200  # One pass over so few is done before another thread could take the GIL and hand it back.
     ROWS_BETWEEN_BEATS = 2048  # Whole blocks. The dearest quantiles take about 0.2 s for so many.
     ROWS_BETWEEN_LOOKS = 300000  # From 2 ms for a Weibull to about 0.2 s for the dearest tails.
 

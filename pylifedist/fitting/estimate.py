@@ -39,9 +39,8 @@ class Optimum(NamedTuple):
     @staticmethod
     def read(verdict: Verdict, record: Floats) -> Optimum:
         model = verdict.model
-        links = record[_HEADER:].take(model.positions)
-        covariance = record[_HEADER + 2 * model.size :].reshape(model.size, -1).take(model.positions, 0)
-        covariance = covariance.take(model.positions, 1)
+        links = record[_HEADER:][model.positions]
+        covariance = record[_HEADER + 2 * model.size :][model.pair_positions]
         for group in model.redundancy.groups:
             inseparable = [model.names.index(name) for name in group]
             covariance[inseparable] = covariance[:, inseparable] = np.nan
@@ -163,9 +162,9 @@ class Estimate:
 
     def derivatives(self, links: Floats, sample: Sample | None = None) -> tuple[float, Floats, Floats]:
         """The log-likelihood, score and information in link values, on this sample or one with the same covariates."""
-        rows, kept = (self.sample if sample is None else sample).rows.with_design(self.design), self.model.positions
-        value, score, information = self.model.compiled.loglik(self.model.engine_links(links), rows, True)
-        return value, score[kept], information.take(kept, 0).take(kept, 1)
+        rows, model = (self.sample if sample is None else sample).rows.with_design(self.design), self.model
+        value, score, information = model.compiled.loglik(model.engine_links(links), rows, True)
+        return value, score[model.positions], information.ravel()[model.pair_positions]
 
     def _criterion(self, name: str) -> float:
         return float(criteria.CRITERIA[name](self.loglik, len(self.model.estimated), self.n))

@@ -74,6 +74,11 @@ class Model:
         """Where `names` lie among those."""
         return np.r_[: len(self.family.parameters), self.size - len(self.terms) : self.size].astype(np.intp)
 
+    @cached_property
+    def pair_positions(self) -> NDArray[np.intp]:
+        """The same, in a flattened square matrix. Indexing by these keeps the GIL, which `take` would hand over."""
+        return self.size * self.positions[:, None] + self.positions
+
     def engine_links(self, links: Floats) -> Floats:
         """The engine's link values, from those of `names`."""
         count = len(self.family.parameters)
