@@ -8,6 +8,7 @@ from libc.string cimport memcpy
 
 from lifecore.codes cimport Column, Method, Reason, Status
 from lifecore.engine.arrays cimport derivatives, indices, observations, readable, to_array, writable
+from lifecore.engine.ascents cimport ascend, stays_above
 from lifecore.engine.covariates cimport measure_covariates
 from lifecore.engine.crew cimport dismiss
 from lifecore.engine.em cimport Em, fit_by_em
@@ -22,8 +23,8 @@ from lifecore.engine.rows cimport (
     some_rows, standardise, take_logs,
 )
 from lifecore.engine.search cimport (
-    Node, Search, Tables, ascend, equip_search, explore_node, is_rowwise, place_spread_start, scene_of, search_all,
-    settle_node, try_start,
+    Node, Search, Tables, equip_search, explore_node, is_rowwise, place_spread_start, scene_of, search_all, settle_node,
+    try_start,
 )
 from lifecore.engine.sketch cimport MAX_DISTINCT, draw_sketch, merge_rows
 from lifecore.engine.starts cimport place_start
@@ -270,24 +271,27 @@ cdef class Fitter:
 
     def modes(self, int k, int first):
         """After a search: the records of node k's optima from the `first`; the 0th is its fit."""
-        cdef double* record = self.record
-        cdef int size, i
         if not 0 <= k < self.plan.count:
             raise IndexError(k)
-        size, records = self.plan.nodes[k].model.size, []
-        for i in range(first, max(1, self.s.results[k].settled.count if self.reason == Reason.NO_REASON else 0)):
-            if self.reason != Reason.NO_REASON:
-                refuse(record, size, Status.FAILED, self.reason, self.culprit, self.s.tables.full.frame.size)
-            else:
-                with nogil:
-                    if i == 0:
-                        conclude(&self.s, &self.judge, k, record)
-                    else:
-                        describe(&self.s, &self.judge, k, &self.s.results[k].settled.modes[i], record)
-            self.restate(k, record)
-            self.raise_interruption()
-            records.append(to_array(record, record_length(size)))
-        return records
+        cdef const Findings* found = &self.s.results[k].settled
+        cdef int size = self.plan.nodes[k].model.size, length = record_length(size), i
+        cdef int stop = max(first, 1, found.count if self.reason == Reason.NO_REASON else 0)
+        if stop == first:
+            return []
+        records = np.empty((stop - first, length))
+        cdef double* record = writable(records, (stop - first) * length)
+        with nogil:
+            for i in range(first, stop):
+                if self.reason != Reason.NO_REASON:
+                    refuse(record, size, Status.FAILED, self.reason, self.culprit, self.s.tables.full.frame.size)
+                elif i == 0:
+                    conclude(&self.s, &self.judge, k, record)
+                else:
+                    describe(&self.s, &self.judge, k, &found.modes[i], record)
+                self.restate(k, record)
+                record += length
+        self.raise_interruption()
+        return list(records)
 
     def trace(self):
         """After a search by EM: the log-likelihood after each cycle."""
@@ -317,6 +321,20 @@ cdef class Fitter:
             height = ascend(&self.s, links, floor)
         self.raise_interruption()
         return height, end
+
+    def open_side(self, centre, tangent, int position, double step, double floor):
+        """A side, -1 or 1, on which the ridge from `centre` stays above the floor as a fixed parameter moves; or 0."""
+        self.require_sample()
+        cdef const double* links = readable(centre, self.model.size)
+        cdef const double* slopes = readable(tangent, self.model.size)
+        cdef int side = -1
+        if not 0 <= position < self.model.size:
+            raise IndexError(position)
+        with nogil:
+            if not stays_above(&self.s, links, slopes, position, -step, floor):
+                side = stays_above(&self.s, links, slopes, position, step, floor)
+        self.raise_interruption()
+        return side
 
     def spread_starts(self):
         """The search's own starts on the loaded sample, in working coordinates."""

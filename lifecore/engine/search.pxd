@@ -9,7 +9,7 @@ from libc.math cimport INFINITY
 from lifecore.engine.evaluator cimport Evaluator, Extent
 from lifecore.engine.findings cimport Findings, best_height
 from lifecore.engine.model cimport Model
-from lifecore.engine.newton cimport Climber
+from lifecore.engine.newton cimport Climber, Effort
 from lifecore.engine.pool cimport Pool
 from lifecore.engine.rows cimport Table
 from lifecore.engine.slices cimport Walker
@@ -72,12 +72,12 @@ cdef int equip_search(
     Search* s, Pool* pool, const Extent* extent, const Node* nodes, int node_count, int threads
 ) except -1
 cdef void place_spread_start(Evaluator* e, const Node* node, int i, double* w) noexcept nogil
+cdef int climb_soundly(Search* s, const Effort* effort) noexcept nogil
 cdef int try_start(Search* s, int k, Findings* found, double bar) noexcept nogil
 cdef const Table* scene_of(const Search* s, int k) noexcept nogil
 cdef void explore_node(Search* s, int k, const double* starts, int start_count, bint spread_starts) noexcept nogil
 cdef void settle_node(Search* s, int k) noexcept nogil
 cdef void search_all(Search* s, const double* starts, int start_count, bint spread_starts) noexcept nogil
-cdef double ascend(Search* s, double* links, double floor) noexcept nogil
 
 
 cdef inline bint causes_fit(const Search* s, int k) noexcept nogil:

@@ -1,4 +1,4 @@
-from libc.math cimport INFINITY, NAN, copysign, exp, fabs
+from libc.math cimport INFINITY, copysign, exp, fabs
 from libc.string cimport memset
 
 from lifecore.codes cimport Role
@@ -8,12 +8,12 @@ from lifecore.engine.findings cimport Findings, add_mode, best_height, copy_find
 from lifecore.engine.linalg cimport invert
 from lifecore.engine.model cimport Model, from_user, is_multiplier, to_user
 from lifecore.engine.newton cimport (
-    CONVERGED, CUT_OFF, INVALID, LEVEL, SPIKE, STALLED, Climber, Effort, Mode, climb, equip_climber,
+    CONVERGED, CUT_OFF, LEVEL, SPIKE, STALLED, Climber, Effort, Mode, climb, equip_climber,
 )
 from lifecore.engine.pool cimport Pool, take, take_doubles
 from lifecore.engine.rows cimport Frame, Table, count_rows
 from lifecore.engine.sketch cimport MAX_DISTINCT
-from lifecore.engine.slices cimport equip_walker, fix_at, walk_to_slice
+from lifecore.engine.slices cimport equip_walker, walk_to_slice
 from lifecore.engine.starts cimport BODY, EXTREMES, move_onto_data, place_start
 from lifecore.engine.strides cimport equip_path, start_path, stride
 from lifecore.interface cimport MAX_PARAMETERS
@@ -414,25 +414,3 @@ cdef void search_all(Search* s, const double* starts, int start_count, bint spre
         explore_node(s, k, NULL, 0, True)
     explore_node(s, last, starts, start_count, spread_starts)
     settle_node(s, last)
-
-
-cdef double ascend(Search* s, double* links, double floor) noexcept nogil:
-    """Climb the last node from link values, which move to the end. Return the height within about 0.01, or NaN.
-
-    The node's fixed parameters stand at these values. The climb is given up once it is unlikely to reach the floor.
-    """
-    cdef int last = s.node_count - 1
-    cdef const Model* model = fix_at(&s.walker, s.nodes[last].model, links)
-    cdef const Frame* frame = &s.tables.full.frame
-    cdef Effort effort = Effort(100, 0.01 / max(frame.evidence, 1.0), -INFINITY, NULL, 0, 0.002, 0.0)
-    s.converged = NULL
-    from_user(model, frame, links, s.c.here.w)
-    if scene_of(s, last) != s.tables.ground:
-        aim(&s.c.e, model, scene_of(s, last))
-        climb_soundly(s, &effort)
-    aim(&s.c.e, model, s.tables.ground)
-    effort.bar = floor - frame.constant
-    if climb_soundly(s, &effort) in (SPIKE, INVALID):
-        return NAN
-    to_user(model, frame, s.c.here.w, links)
-    return s.c.here.value + frame.constant

@@ -67,7 +67,7 @@ def _order_of_parts(fit: Estimate, links: Floats) -> list[bool]:
 
 @lru_cache(maxsize=1024)
 def _slices(model: Model, name: str) -> Plan:
-    """`Fitter.ascend` moves the held value."""
+    """`Fitter.open_side` moves the held value."""
     return lone_plan(model, {**model.held, name: 1.0})
 
 
@@ -78,18 +78,7 @@ def open_side(fit: Estimate, name: str, depth: float) -> int:
     centre, variance, tangent = model.engine_links(best.links), best.covariance[k, k], np.zeros(model.size)
     step = min(2.5 * math.sqrt(variance), 4 + abs(best.links[k]))
     tangent[model.positions] = np.where(np.isnan(best.covariance[k]), 0.0, best.covariance[k] / variance)
-    for side in (-1, 1):
-        links, slope = centre, tangent
-        for stride in (side * step, 1.5 * side * step, 2.5 * side * step, 4 * side * step):
-            height, end = fitter.ascend(links + stride * slope, floor)
-            if not height > floor:
-                height, end = fitter.ascend(links + stride * (np.arange(model.size) == model.positions[k]), floor)
-            if not height > floor:
-                break
-            links, slope = end, (end - links) / stride
-        else:
-            return side
-    return 0
+    return fitter.open_side(centre, tangent, int(model.positions[k]), step, floor)
 
 
 class _Point(NamedTuple):
