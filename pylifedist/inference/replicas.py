@@ -32,7 +32,8 @@ def has_counts(sample: Sample) -> bool:
 
 
 def failures(sample: Sample) -> float:
-    return float(sample.rows.counts @ (sample.upper < np.inf))
+    failed, weights = sample.upper < np.inf, sample.rows.weights
+    return float(np.count_nonzero(failed) if weights is None else weights @ failed)
 
 
 def kept_share(fit: Estimate) -> float:
