@@ -32,21 +32,22 @@ def join(words: Sequence[str]) -> str:
     return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
 
 
+def _is_lost(model: Model, name: str, link: Floats | float) -> np.ndarray:
+    value = model.domains[name].to_value(link)
+    return (np.abs(link) < EDGE) & ~(np.isfinite(value) & model.domains[name].contains(value))
+
+
 def overflows(model: Model, links: Floats) -> np.ndarray:
     """Where a parameter, as a float, has lost its link value (along the last axis)."""
-    lost = []
-    for i, name in enumerate(model.family.parameters):
-        domain, link = model.domains[name], links[..., i]
-        value = domain.to_value(link)
-        lost.append((np.abs(link) < EDGE) & ~(np.isfinite(value) & domain.contains(value)))
-    return np.stack(lost, axis=-1)
+    return np.stack([_is_lost(model, name, links[..., i]) for i, name in enumerate(model.family.parameters)], axis=-1)
 
 
 def overflowing(model: Model, links: list[float]) -> tuple[bool, ...]:
     """The same for one fit, which seldom needs arrays."""
     if all(map(operator.lt, map(abs, links), model.safe_links)):
         return (False,) * len(model.safe_links)
-    return tuple(overflows(model, np.array(links)).tolist())
+    each = zip(model.family.parameters, links, model.safe_links, strict=False)
+    return tuple(abs(link) >= safe and bool(_is_lost(model, name, link)) for name, link, safe in each)
 
 
 @dataclass(frozen=True)
