@@ -8,12 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lifecore import Fitter
 from pylifedist.arguments import Floats
 from pylifedist.fitting.estimate import Estimate
 from pylifedist.fitting.model import Model
 from pylifedist.fitting.plan import plan_search
-from pylifedist.fitting.single import assemble
+from pylifedist.fitting.single import assemble, loaded
 from pylifedist.models.monomial import FAR_NAME, Monomial
 
 _FAR = np.array([14.0, 28.0])  # Two places on the way to a limit: what differs between them runs away.
@@ -57,13 +56,11 @@ class Rivals:
         if len(models) == 1:
             return {fit.model: fit}
         planned = plan_search(tuple(models[1:]), "mle", "global")
-        fitter = Fitter(planned.plan)
-        fitter.load(fit.sample.rows.with_design(fit.design))
-        fitter.search()
-        fits = {fit.model: fit}
-        for model in models[1:]:
-            records = fitter.modes(planned.models.index(model), 0)
-            fits[model] = assemble(planned, model, fit.sample, records, np.empty(0), fit.design)
+        fitter, fits = loaded(planned.plan, fit.sample, fit.design), {fit.model: fit}
+        for k, model in enumerate(planned.models):
+            fitter.search_node(k, is_wanted := model in models[1:])
+            if is_wanted:
+                fits[model] = assemble(planned, model, fit.sample, fitter.modes(k, 0), np.empty(0), fit.design)
         return fits
 
     def within(self, depth: float) -> Places:

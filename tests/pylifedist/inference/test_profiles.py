@@ -5,6 +5,7 @@ import pytest
 from scipy import optimize, special, stats
 
 import pylifedist as ld
+from pylifedist.inference.nested import Rivals
 from tests.reference.regressions import VETERAN, regress
 from tests.support import censored, every_kind_of_row, quiet_fit
 
@@ -46,6 +47,16 @@ def test_no_nested_fit_contradicts_an_interval(family, nested, name, value):
         fit, inner = quiet_fit(family, awkward(seed)), quiet_fit(nested, awkward(seed))
         lower, upper = fit.confint(method="profile").loc[name]
         assert lower <= value <= upper or fit.loglik - inner.loglik > DEPTH
+
+
+@pytest.mark.parametrize("name", ["egg", "hege", "sg"])
+@pytest.mark.parametrize("n", [30, 300])
+def test_an_interval_knows_the_fit_of_every_submodel(name, n):
+    sample = censored(WEIBULL, n, 0)
+    fit = quiet_fit(name, sample)
+    heights = [fit.family.at_links(links).loglik(sample) for links in Rivals(fit).within(np.inf).links]
+    for sub in fit.family.submodels:
+        assert np.nanmin(np.abs(np.array(heights) - quiet_fit(sub, sample).loglik)) < 1e-3, sub
 
 
 def test_ridges_that_run_to_a_limit_are_open():
