@@ -124,6 +124,14 @@ def test_the_unit_does_not_choose_between_the_limits_of_a_family_when_few_have_f
     assert np.ptp([data.heights(["sg"], unit)["sg"] for unit in (1e-3, 0.03, 1, 1e3)]) < 1e-3
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_a_spike_on_tied_first_failures_is_known_in_a_unit_where_floats_end_before_its_top(seed):
+    lives = np.r_[400, 500, np.sort(np.random.default_rng(seed).uniform(1300, 5200, 9)).round(), 530, 1700, 8000]
+    upper = np.r_[lives[:-3], np.full(3, np.inf)]
+    data = Counts(lives, upper, np.zeros(14), np.r_[4, 3, np.ones(9), 5, 5, 12])
+    assert np.ptp([data.heights(["egdd"], unit)["egdd"] for unit in (1, 60, 3600, 1e6)]) < 1e-3
+
+
 def test_a_stack_is_not_below_what_its_inner_generator_reduces_to():
     weeks = [9, 13, 13, 18, 23, 28, 31, 34, 45, 48, 161, 5, 5, 8, 8, 12, 16, 23, 27, 30, 33, 43, 45]  # survival::aml
     sample = ld.Sample(weeks, ~np.isin(np.arange(23), [2, 5, 8, 10, 16]))
