@@ -19,7 +19,7 @@ GNU_FLAGS += ["-Wno-sign-compare", "-Wno-discarded-qualifiers"]  # Cython's temp
 GNU_KERNELS = {
     "baseline": [],
     "avx2": ["-mavx2", "-mfma"],
-    "avx512": ["-mavx512f", "-mavx512dq", "-mavx512vl", "-mfma", "-mprefer-vector-width=512"],
+    "avx512": ["-mavx512f", "-mavx512dq", "-mavx512vl", "-mfma", "-mpopcnt", "-mprefer-vector-width=512"],
 }
 MSVC_FLAGS = ["/O2", "/fp:precise", "/std:c11"]
 MSVC_KERNELS = {"baseline": [], "avx2": ["/arch:AVX2", "/fp:contract"], "avx512": ["/arch:AVX512", "/fp:contract"]}
