@@ -55,7 +55,9 @@ def run_on_cluster(
         raise ClusterError(
             "several Dask workers in turn died on the same samples; their logs say why, most often a lack of memory"
         ) from error
-    except (CancelledError, OSError, distributed.client.ClosedClientError) as error:
+    except Exception as error:  # In older versions of Dask, a closed client raises a plain Exception.
+        if client.status == "running" and not isinstance(error, CancelledError | OSError):
+            raise
         raise ClusterError(
             "the Dask scheduler was lost, or the work was cancelled there; check the cluster and run again"
         ) from error
