@@ -29,7 +29,7 @@ def test_each_row_is_that_groups_regression_on_any_number_of_threads(frame):
 
 def test_intervals_truncation_weights_and_causes():
     frame = SHUFFLED.assign(
-        upper=lambda d: (d.time * (1 + d.index % 2)).where(d.event == 1, np.inf),
+        upper=lambda d: (d.time * (1.0 + d.index % 2)).where(d.event == 1, np.inf),
         entry=lambda d: d.time * (d.index % 3) / 9,
         count=lambda d: 1 + d.index % 2,
         cause=lambda d: np.where(d.index % 5 < 2, "shock", "wear"),
