@@ -57,7 +57,15 @@ def test_progress_counts_each_family_once_on_the_calling_thread():
     assert {thread for _, thread in calls} == {threading.get_ident()}
 
 
-def test_an_interrupt_stops_a_search_at_its_first_look(large):
+@pytest.fixture
+def ctrl_c_raises():
+    """A shell starts a background job with the signal ignored, and Python leaves it so."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
+
+
+def test_an_interrupt_stops_a_search_at_its_first_look(large, ctrl_c_raises):
     looks = []
 
     def interrupt():
