@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 
 import numpy as np
@@ -67,13 +67,16 @@ def unseen_cases() -> None:
     target("the same, of regular fits", 1 - missed / regular, at_least=0.998, detail=f"short on {missed} of {regular}")
 
 
-def other_units() -> None:
+def has_part_without_scale(family: ld.Family) -> bool:
+    return any(part.family.name in WITHOUT_SCALE or has_part_without_scale(part.family) for part in family.nestings)
+
+
+def other_units(label: str, samples: Mapping[str, ld.Sample], families: list[str]) -> None:
     changed, count = [], 0
-    for name in ld.datasets.names():
-        x = ld.datasets.load(name).time
-        tables = {unit: ld.compare(x * unit).drop(WITHOUT_SCALE) for unit in (1, 1e-6, 1e9)}
+    for name, sample in samples.items():
+        tables = {unit: ld.compare(ld.Sample(sample.time * unit, sample.event), families) for unit in (1, 1e-6, 1e9)}
         heights = pd.DataFrame(
-            {unit: table["loglik"] + len(x) * np.log(unit) for unit, table in tables.items()}
+            {unit: table["loglik"] + sample.event.sum() * np.log(unit) for unit, table in tables.items()}
         ).dropna()
         statuses = pd.DataFrame({unit: table["status"] for unit, table in tables.items()}).loc[heights.index]
         spread = heights.max(axis=1) - heights.min(axis=1)
@@ -81,10 +84,13 @@ def other_units() -> None:
             f"{name} {f} by {spread[f]:.2g}" for f in heights.index[(spread > 1e-3) | (statuses.nunique(axis=1) > 1)]
         ]
         count += len(heights)
-    target("fits that change with the unit", len(changed), at_most=0, detail=f"of {count}: {', '.join(changed)}")
+    target(f"{label}: fits that change with the unit", len(changed), at_most=0, detail=f"of {count}: {changed}")
 
 
 def main() -> None:
     known_cases()
     unseen_cases()
-    other_units()
+    scaled = [name for name in ld.families.__all__ if name not in WITHOUT_SCALE]
+    exposed = [name for name in scaled if has_part_without_scale(ld.family(name))]
+    other_units("bundled data", {name: ld.datasets.load(name) for name in ld.datasets.names()}, scaled)
+    other_units("new samples", {f"#{k}": sample for k, sample in enumerate(new_samples(200))}, exposed)
