@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterator, Mapping
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
@@ -55,11 +56,12 @@ def new_samples(count: int) -> Iterator[ld.Sample]:
 
 def unseen_cases() -> None:
     families = [*ld.families.__all__, *COMPOSED]
+    # The first 24 helped to choose starts. It takes hundreds more to tell 99.7% from 99.9%.
     pairs = pd.concat(
-        ld.compare(sample, families).join(ld.compare(sample, families, search="thorough"), rsuffix="_thorough")
-        for sample in new_samples(24)
+        ld.compare(sample, families).assign(thorough=ld.compare(sample, families, search="thorough")["loglik"])
+        for sample in islice(new_samples(424), 24, None)
     )
-    short = pairs[pairs["loglik_thorough"] - pairs["loglik"] > 0.05]
+    short = pairs[pairs["thorough"] - pairs["loglik"] > 0.05]
     regular = (pairs["status"] == "regular").sum()
     detail = f"short on {len(short)} of {len(pairs)}: {dict(Counter(short.index))}"
     target("new samples: share within 0.05 of thorough", 1 - len(short) / len(pairs), at_least=0.99, detail=detail)
