@@ -12,10 +12,10 @@ import pandas as pd
 
 import pylifedist as ld
 from benchmarks.measure import target
+from pylifedist.inference.cautions import has_scale
 
 KNOWN = Path(__file__).parents[1] / "tests" / "reference" / "best_known.csv"
 COMPOSED = ["harris(weibull)", "poisson(weibull)", "kumaraswamy(weibull)", "transmuted(gompertz)", "beta(exponential)"]
-WITHOUT_SCALE = ["chen", "lindley", "lindley_geometric", "lindley_poisson", "burr3", "egbd", "egebd"]
 
 
 def known_cases() -> None:
@@ -70,7 +70,7 @@ def unseen_cases() -> None:
 
 
 def has_part_without_scale(family: ld.Family) -> bool:
-    return any(part.family.name in WITHOUT_SCALE or has_part_without_scale(part.family) for part in family.nestings)
+    return any(not has_scale(part) or has_part_without_scale(part) for part in family.submodels)
 
 
 def other_units(label: str, samples: Mapping[str, ld.Sample], families: list[str]) -> None:
@@ -92,7 +92,7 @@ def other_units(label: str, samples: Mapping[str, ld.Sample], families: list[str
 def main() -> None:
     known_cases()
     unseen_cases()
-    scaled = [name for name in ld.families.__all__ if name not in WITHOUT_SCALE]
+    scaled = [name for name in ld.families.__all__ if has_scale(ld.family(name))]
     exposed = [name for name in scaled if has_part_without_scale(ld.family(name))]
     other_units("bundled data", {name: ld.datasets.load(name) for name in ld.datasets.names()}, scaled)
     other_units("new samples", {f"#{k}": sample for k, sample in enumerate(new_samples(200))}, exposed)
