@@ -14,7 +14,7 @@ from pylifedist.arguments import Floats
 from pylifedist.fitting.model import Model
 from pylifedist.fitting.plan import Search
 from pylifedist.models import parts
-from pylifedist.models.effects import HANDLES, depends_on_zero
+from pylifedist.models.effects import HANDLES, depends_on_zero, has_scale
 from pylifedist.models.parameters import EDGE
 
 STATUSES = tuple(status.name.lower() for status in Status)
@@ -169,10 +169,7 @@ class Verdict:
                 f"points. Fit {self.limit} instead."
             )
         if self.reason == Reason.BELOW_SPIKE:
-            return (
-                f"The best sound point is that of the sub-model {self.limit or 'found'}: from it the likelihood rises "
-                f"only into a spike on one observation. Use the sub-model{self._spacings(_OR_SPACINGS)}."
-            )
+            return self._below_spike()
         moving = [
             pair for pair in zip(self.model.names, self.fates, strict=True) if pair[1] in (Fate.RISES, Fate.FALLS)
         ]
@@ -188,6 +185,15 @@ class Verdict:
             f"{sentence}{slowly}.{loose} Those estimates mean nothing one by one, and the distribution may mislead "
             "outside the data: read its cautions. Fix a parameter, use a smaller family, or look in fit.modes for an "
             "interior maximum."
+        )
+
+    def _below_spike(self) -> str:
+        unit = ""
+        if self.equal and not has_scale(self.equal.family.structure, self.equal.held):
+            unit = " The sub-model has no scale, so this fit depends on the unit of time."
+        return (
+            f"The best sound point is that of the sub-model {self.limit or 'found'}: from it the likelihood rises "
+            f"only into a spike on one observation.{unit} Use the sub-model{self._spacings(_OR_SPACINGS)}."
         )
 
     def _end(self, name: str, fate: float) -> str:

@@ -117,6 +117,18 @@ def test_a_submodel_without_a_scale_does_not_bring_in_the_unit(name, data):
     assert np.ptp(found) < 1e-3
 
 
+def test_a_fit_that_is_lifted_onto_the_flank_of_a_spike_says_that_it_depends_on_the_unit():
+    """EGBD is EGDD with its scale held at one unit. The nearer that comes to the tie at 82, the higher it fits."""
+    units = (80, 81, 81.5)
+    inner, outer = ([quiet_fit(name, AARSET.sample(1 / unit)) for unit in units] for name in ("egbd", "egdd"))
+    heights = [fit.loglik - 50 * np.log(unit) for fit, unit in zip(inner, units, strict=True)]
+    assert (np.diff([quiet_fit("egdd", AARSET.sample()).loglik, *heights]) > 0.1).all()
+    for sub, fit in zip(inner, outer, strict=True):
+        assert sub.status == "regular"
+        assert fit.loglik == pytest.approx(sub.loglik, abs=1e-6)
+        assert "depends on the unit of time" in fit.message
+
+
 @pytest.mark.parametrize("seed", range(6))
 def test_the_unit_does_not_choose_between_the_limits_of_a_family_when_few_have_failed(seed):
     lives = np.ceil(ld.families.weibull(3.5, 170).rvs(300, seed))
