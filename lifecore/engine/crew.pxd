@@ -3,10 +3,8 @@
 # How a sum is cut into parts must not depend on the number of threads, and the parts must be added in order. Then
 # the result is the same on any number.
 
+from lifecore.engine.locks cimport PyThread_type_lock
 from lifecore.engine.pool cimport Pool
-
-cdef extern from "pythread.h":
-    ctypedef void* PyThread_type_lock
 
 # `hand` numbers the thread, from 0 for the caller's own.
 ctypedef void (*Task)(void* context, int part, int hand) noexcept nogil

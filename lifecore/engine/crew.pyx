@@ -1,14 +1,8 @@
+from lifecore.engine.locks cimport (
+    PYTHREAD_INVALID_THREAD_ID, WAIT_LOCK, PyThread_acquire_lock, PyThread_allocate_lock, PyThread_release_lock,
+    PyThread_start_new_thread, free_lock,
+)
 from lifecore.engine.pool cimport Pool, take
-
-# Python's portable threads and locks, none of which needs the GIL.
-cdef extern from "pythread.h" nogil:
-    const int WAIT_LOCK
-    PyThread_type_lock PyThread_allocate_lock()
-    void PyThread_free_lock(PyThread_type_lock lock)
-    int PyThread_acquire_lock(PyThread_type_lock lock, int wait)
-    void PyThread_release_lock(PyThread_type_lock lock)
-    unsigned long PyThread_start_new_thread(void (*run)(void*) noexcept nogil, void* argument)
-    const unsigned long PYTHREAD_INVALID_THREAD_ID
 
 
 cdef int equip_crew(Crew* crew, Pool* pool, int size) except -1:
@@ -41,10 +35,8 @@ cdef void serve(void* argument) noexcept nogil:
 
 
 cdef void free_locks(Hand* hand) noexcept nogil:
-    if hand.called != NULL:
-        PyThread_free_lock(hand.called)
-    if hand.finished != NULL:
-        PyThread_free_lock(hand.finished)
+    free_lock(hand.called)
+    free_lock(hand.finished)
 
 
 cdef bint start_hand(Crew* crew) noexcept nogil:
@@ -93,6 +85,5 @@ cdef void dismiss(Crew* crew) noexcept nogil:
     call_hands(crew, crew.started)
     for i in range(1, crew.started):
         free_locks(&crew.hands[i])
-    if crew.counter != NULL:
-        PyThread_free_lock(crew.counter)
+    free_lock(crew.counter)
     crew.started, crew.counter = 1, NULL

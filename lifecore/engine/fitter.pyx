@@ -7,6 +7,7 @@ from libc.stdlib cimport free
 from libc.string cimport memcpy
 
 from lifecore.codes cimport Column, Method, Reason, Status
+from lifecore.engine.agenda cimport LEAVE, READ, SEARCH, WAIT, Agenda, Errand, Item
 from lifecore.engine.arrays cimport derivatives, indices, observations, readable, to_array, writable
 from lifecore.engine.ascents cimport ascend, stays_above
 from lifecore.engine.covariates cimport measure_covariates
@@ -249,19 +250,35 @@ cdef class Fitter:
         other.s.tables, other.s.results = self.s.tables, self.s.results
         return other
 
-    def search_node(self, int k, bint settle):
-        """Explore one node of the plan after its children, and settle it if asked.
-
-        That settles its sub-models too, so fitters that work side by side must settle each node but the scouts.
-        """
-        if not 0 <= k < self.plan.count:
-            raise IndexError(k)
+    cdef void attend(self, int k, Item* item) noexcept nogil:
         if self.reason == Reason.NO_REASON:
-            with nogil:
-                explore_node(&self.s, k, NULL, 0, True)
-                if settle:
-                    settle_node(&self.s, k)
+            explore_node(&self.s, k, NULL, 0, True)
+            if item.settles:
+                settle_node(&self.s, k)
+        if item.records != NULL:
+            item.record_count = self.count_modes(k)
+            self.write_modes(k, 0, item.records)
+
+    def work_on(self, Agenda agenda not None):
+        """Search nodes until there are records to read. Return their node and them, best first; at the end, None."""
+        cdef bint leads = self.leader is None
+        cdef Errand errand = WAIT
+        cdef int k = 0
+        if agenda.plan is not self.plan:
+            raise ValueError("the agenda is for another plan")
+        with nogil:
+            while errand not in (READ, LEAVE) and not self.s.c.e.watch.cancelled:
+                errand = agenda.claim(leads, &k)
+                if errand == SEARCH:
+                    self.attend(k, &agenda.items[k])
+                    agenda.finish(k)
+                elif errand == WAIT and self.tick is not None:
+                    look_up(<void*>self)
         self.raise_interruption()
+        if errand != READ:
+            return None
+        cdef Py_ssize_t length = record_length(self.plan.nodes[k].model.size)
+        return k, [to_array(agenda.items[k].records + i * length, length) for i in range(agenda.items[k].record_count)]
 
     cdef int raise_interruption(self) except -1:
         if self.interruption is not None:
@@ -269,27 +286,32 @@ cdef class Fitter:
             raise error
         return 0
 
-    def modes(self, int k, int first):
-        """After a search: the records of node k's optima from the `first`; the 0th is its fit."""
-        if not 0 <= k < self.plan.count:
-            raise IndexError(k)
-        cdef const Findings* found = &self.s.results[k].settled
-        cdef int size = self.plan.nodes[k].model.size, length = record_length(size), i
-        cdef int stop = max(first, 1, found.count if self.reason == Reason.NO_REASON else 0)
-        if stop == first:
+    cdef inline int count_modes(self, int k) noexcept nogil:
+        """If there is none, one record says why."""
+        return max(1, self.s.results[k].settled.count if self.reason == Reason.NO_REASON else 0)
+
+    cdef void write_modes(self, int k, int first, double* record) noexcept nogil:
+        """The records of node k's optima from the `first`; the 0th is its fit."""
+        cdef int size = self.plan.nodes[k].model.size, i
+        for i in range(first, self.count_modes(k)):
+            if self.reason != Reason.NO_REASON:
+                refuse(record, size, Status.FAILED, self.reason, self.culprit, self.s.tables.full.frame.size)
+            elif i == 0:
+                conclude(&self.s, &self.judge, k, record)
+            else:
+                describe(&self.s, &self.judge, k, &self.s.results[k].settled.modes[i], record)
+            self.restate(k, record)
+            record += record_length(size)
+
+    def lower_modes(self):
+        """After `search`: the records of the optima below the fit."""
+        cdef int last = self.plan.count - 1, count = self.count_modes(last) - 1
+        if count == 0:
             return []
-        records = np.empty((stop - first, length))
-        cdef double* record = writable(records, (stop - first) * length)
+        records = np.empty((count, record_length(self.model.size)))
+        cdef double* record = writable(records, records.size)
         with nogil:
-            for i in range(first, stop):
-                if self.reason != Reason.NO_REASON:
-                    refuse(record, size, Status.FAILED, self.reason, self.culprit, self.s.tables.full.frame.size)
-                elif i == 0:
-                    conclude(&self.s, &self.judge, k, record)
-                else:
-                    describe(&self.s, &self.judge, k, &found.modes[i], record)
-                self.restate(k, record)
-                record += length
+            self.write_modes(last, 1, record)
         self.raise_interruption()
         return list(records)
 

@@ -3,14 +3,11 @@
 from __future__ import annotations
 
 import os
-import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from graphlib import TopologicalSorter
 
-from lifecore import Fitter
-from lifecore.records import NodeSpec
-from pylifedist.arguments import check_count
+from lifecore import Agenda, Fitter
+from pylifedist.arguments import Floats, check_count
 
 
 def thread_count(threads: int | None) -> int:
@@ -21,51 +18,16 @@ def thread_count(threads: int | None) -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def _urgencies(nodes: Sequence[NodeSpec]) -> list[float]:
-    """Roughly, the work on the longest chain from each node to the end."""
-    urgencies = [0.0] * len(nodes)
-    for k, node in reversed(list(enumerate(nodes))):
-        urgencies[k] += (node.start_count + 2 * len(node.embeddings)) * node.unit_points.shape[1]
-        for embedding in node.embeddings:
-            urgencies[embedding.child] = max(urgencies[embedding.child], urgencies[k])
-    return urgencies
-
-
-def visit_nodes(
-    nodes: Sequence[NodeSpec],
-    leader: Fitter,
-    threads: int,
-    visit: Callable[[Fitter, int], None],
-    follow_up: Callable[[int], None],
-    tick: Callable[[], object],
+def work_through(
+    agenda: Agenda, leader: Fitter, threads: int, read: Callable[[int, list[Floats]], None], tick: Callable[[], object]
 ) -> None:
-    """Call `visit` for each node, and then `follow_up`, which no other node waits for.
-
-    The calling thread takes its share, and calls `tick` between nodes and while idle.
-    """
-    order = TopologicalSorter({k: [embedding.child for embedding in node.embeddings] for k, node in enumerate(nodes)})
-    order.prepare()
-    ready, urgencies, changed = list(order.get_ready()), _urgencies(nodes), threading.Condition()
-    followers = [leader.follower() for _ in range(min(threads, len(nodes)) - 1)]
-    stopped = False
+    """Call `read` with each wanted node and its records, on any thread. The calling one calls `tick` after its own."""
+    followers = [leader.follower() for _ in range(threads - 1)]
 
     def work(fitter: Fitter) -> None:
         try:
-            while True:
-                with changed:
-                    changed.wait_for(lambda: ready or stopped or not order.is_active(), timeout=0.1)
-                    if stopped or not order.is_active():
-                        return
-                    k = max(ready, key=urgencies.__getitem__, default=None)
-                    if k is not None:
-                        ready.remove(k)
-                if k is not None:
-                    visit(fitter, k)
-                    with changed:
-                        order.done(k)
-                        ready.extend(order.get_ready())
-                        changed.notify_all()
-                    follow_up(k)
+            while found := fitter.work_on(agenda):
+                read(*found)
                 if fitter is leader:
                     tick()
         except BaseException:
@@ -73,8 +35,6 @@ def visit_nodes(
             raise
 
     def stop() -> None:
-        nonlocal stopped
-        stopped = True
         for fitter in (leader, *followers):
             fitter.cancel()
 

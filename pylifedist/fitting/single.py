@@ -7,14 +7,14 @@ from functools import partial
 
 import numpy as np
 
-from lifecore import Fitter, Plan, Reason
+from lifecore import Agenda, Fitter, Plan, Reason
 from pylifedist.arguments import Floats
 from pylifedist.data.sample import Sample
 from pylifedist.distributions.family import Family
 from pylifedist.fitting.estimate import Estimate, Optimum
 from pylifedist.fitting.model import Model, model_of
 from pylifedist.fitting.plan import Search, plan_search
-from pylifedist.fitting.schedule import thread_count, visit_nodes
+from pylifedist.fitting.schedule import thread_count, work_through
 from pylifedist.fitting.verdict import Verdict
 from pylifedist.progress import Advance, progress
 
@@ -64,7 +64,7 @@ def _run(
 
             starts = climb_with(optimizer, planned, fitter, starts + (fitter.spread_starts() if spread else []))
             spread = False
-    records = [fitter.search(np.array(starts) if starts else None, spread), *fitter.modes(len(planned.models) - 1, 1)]
+    records = [fitter.search(np.array(starts) if starts else None, spread), *fitter.lower_modes()]
     return assemble(planned, planned.model, sample, records, fitter.trace(), design)
 
 
@@ -92,30 +92,38 @@ def fit_families(
     advance: Advance | None = None,
     examine: Callable[[Estimate], object] = lambda fit: None,
 ) -> list[Estimate]:
-    """What `fit` gives for each family, from one search in which they share their sub-models.
-
-    The result is the same on any number of threads. `examine` is called with each fit, on any of them. `advance` is
-    called on the calling thread, with the number of families finished since its last call, which may be 0. Without it,
-    a long search shows a bar of its own.
-    """
+    """What `fit` gives for each family, as by `fit_models`. Without `advance`, a long search shows a bar of its own."""
     if advance is None:
         with progress(len(families), "fitting", "families") as advance:
             return fit_families(sample, families, search, threads, advance, examine)
     models = tuple(model_of(family, ()) for family in families)
-    planned, wanted, count = plan_search(models, "mle", search), set(models), thread_count(threads)
+    return fit_models(sample, models, search, thread_count(threads), advance, examine)
+
+
+def fit_models(
+    sample: Sample,
+    models: tuple[Model, ...],
+    search: str,
+    threads: int = 1,
+    advance: Advance = lambda count: None,
+    examine: Callable[[Estimate], object] = lambda fit: None,
+    design: Floats | None = None,
+) -> list[Estimate]:
+    """Fit each, in one search in which they share their sub-models.
+
+    The result is the same on any number of threads. `examine` is called with each fit, on any of them. `advance` is
+    called on the calling thread, with the number of models finished since its last call, which may be 0.
+    """
+    planned, wanted = plan_search(models, "mle", search), set(models)
     is_large = len(sample.rows.lower) > _MANY_ROWS
     found: dict[Model, Estimate] = {}
     shown = 0
 
-    def visit(fitter: Fitter, k: int) -> None:
-        model = planned.models[k]
-        fitter.search_node(k, model in wanted or (side_by_side and not model.scouting))
-        if model in wanted:
-            found[model] = assemble(planned, model, sample, fitter.modes(k, 0), np.empty(0))
-
-    def follow_up(k: int) -> None:
-        if not is_large and planned.models[k] in wanted:
-            examine(found[planned.models[k]])
+    def read(k: int, records: list[Floats]) -> None:
+        fit = assemble(planned, planned.models[k], sample, records, np.empty(0), design)
+        if not is_large:
+            examine(fit)
+        found[fit.model] = fit
 
     def tick() -> None:
         nonlocal shown
@@ -123,11 +131,13 @@ def fit_families(
         advance(shown - before)
 
     # A few families on a large sample are better served by sharing its rows, and a quick search by one thread.
-    by_rows = is_large and len(models) < 4 * count
-    side_by_side = count > 1 and not by_rows and sum(node.start_count for node in planned.nodes) >= _MANY_STARTS
-    leader = Fitter(planned.plan, count if by_rows else 1, tick)
-    leader.load(sample.rows)
-    visit_nodes(planned.nodes, leader, count if side_by_side else 1, visit, follow_up, tick)
+    by_rows = is_large and len(models) < 4 * threads
+    side_by_side = threads > 1 and not by_rows and sum(node.start_count for node in planned.nodes) >= _MANY_STARTS
+    settled = [side_by_side and not model.scouting for model in planned.models]
+    agenda = Agenda(planned.plan, [model in wanted for model in planned.models], settled)
+    leader = Fitter(planned.plan, threads if by_rows else 1, tick)
+    leader.load(sample.rows.with_design(design))
+    work_through(agenda, leader, min(threads, len(settled)) if side_by_side else 1, read, tick)
     tick()
     for model in models if is_large else ():  # This can take long, and only the calling thread sees Ctrl-C.
         examine(found[model])

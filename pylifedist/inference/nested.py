@@ -11,8 +11,7 @@ import numpy as np
 from pylifedist.arguments import Floats
 from pylifedist.fitting.estimate import Estimate
 from pylifedist.fitting.model import Model
-from pylifedist.fitting.plan import plan_search
-from pylifedist.fitting.single import assemble, loaded
+from pylifedist.fitting.single import fit_models
 from pylifedist.models.monomial import FAR_NAME, Monomial
 
 _FAR = np.array([14.0, 28.0])  # Two places on the way to a limit: what differs between them runs away.
@@ -55,13 +54,8 @@ class Rivals:
             models += [child for child in dict(_children(model)) if child not in models]
         if len(models) == 1:
             return {fit.model: fit}
-        planned = plan_search(tuple(models[1:]), "mle", "global")
-        fitter, fits = loaded(planned.plan, fit.sample, fit.design), {fit.model: fit}
-        for k, model in enumerate(planned.models):
-            fitter.search_node(k, is_wanted := model in models[1:])
-            if is_wanted:
-                fits[model] = assemble(planned, model, fit.sample, fitter.modes(k, 0), np.empty(0), fit.design)
-        return fits
+        fits = fit_models(fit.sample, tuple(models[1:]), "global", design=fit.design)
+        return dict(zip(models, [fit, *fits], strict=True))
 
     def within(self, depth: float) -> Places:
         """Those whose log-likelihood is less than `depth` below the fit's."""

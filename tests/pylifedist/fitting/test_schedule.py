@@ -57,6 +57,29 @@ def test_progress_counts_each_family_once_on_the_calling_thread():
     assert {thread for _, thread in calls} == {threading.get_ident()}
 
 
+@pytest.mark.parametrize("threads", [1, 2, 7, 100])
+def test_each_family_is_examined_once_however_many_threads_wait_for_work(threads):
+    families, sample = choose(["weibull", "egg", "hege", "sg", "egfd"]), ld.datasets.load("windows")
+    for _ in range(20):
+        seen = []
+        fits = fit_families(sample, families, "global", threads, examine=seen.append)
+        assert sorted(map(id, seen)) == sorted(map(id, fits))
+
+
+def test_an_error_on_another_thread_reaches_the_caller():
+    failed = threading.Event()
+
+    def examine(fit):
+        if threading.current_thread() is threading.main_thread():
+            failed.wait(30)  # Which leaves the reading to the other.
+        else:
+            failed.set()
+            raise ZeroDivisionError
+
+    with pytest.raises(ZeroDivisionError):
+        fit_families(ld.datasets.load("aarset"), choose(None), "global", 2, examine=examine)
+
+
 @pytest.fixture
 def ctrl_c_raises():
     """A shell starts a background job with the signal ignored, and Python leaves it so."""
