@@ -9,7 +9,7 @@ import os
 from importlib.util import find_spec
 
 from lifecore.codes import Column, Fate, Function, Method, Op, Reason, Role, Status
-from lifecore.engine.agenda import Agenda
+from lifecore.engine.agenda import search_nodes
 from lifecore.engine.compiled import CompiledModel, censor, elementary
 from lifecore.engine.cpu import supported_sets, use_kernel
 from lifecore.engine.fitter import Fitter
@@ -17,7 +17,6 @@ from lifecore.engine.plan import Plan
 
 __all__ = [
     "INSTRUCTION_SET",
-    "Agenda",
     "Column",
     "CompiledModel",
     "Fate",
@@ -32,6 +31,7 @@ __all__ = [
     "censor",
     "elementary",
     "instruction_sets",
+    "search_nodes",
 ]
 
 

@@ -1,8 +1,12 @@
-from collections.abc import Sequence
-from typing import final
+from collections.abc import Callable, Sequence
 
-from lifecore.engine.plan import Plan
+from lifecore.engine.fitter import Fitter
+from lifecore.records import Floats
 
-@final
-class Agenda:
-    def __init__(self, plan: Plan, wanted: Sequence[bool], settled: Sequence[bool]) -> None: ...
+def search_nodes(
+    leader: Fitter,
+    wanted: Sequence[bool],
+    settled: Sequence[bool],
+    threads: int,
+    read: Callable[[int, list[Floats]], object],
+) -> None: ...

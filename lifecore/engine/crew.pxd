@@ -1,4 +1,4 @@
-# Threads that share the parts of one sum. They start at the first call that can use them, and never take the GIL.
+# Threads that share the parts of one sum. They start at the first call that can use them, and need no GIL.
 #
 # How a sum is cut into parts must not depend on the number of threads, and the parts must be added in order. Then
 # the result is the same on any number.
@@ -21,7 +21,9 @@ cdef struct Crew:
     Task task
     void* context
     int parts, taken
+    bint is_last  # Whether the threads end with this task.
 
 cdef int equip_crew(Crew* crew, Pool* pool, int size) except -1
 cdef void share_out(Crew* crew, Task task, void* context, int parts) noexcept nogil
+cdef void share_out_once(Crew* crew, Task task, void* context, int parts) noexcept nogil
 cdef void dismiss(Crew* crew) noexcept nogil

@@ -6,7 +6,7 @@ from lifecore.engine.pool cimport Pool, take
 
 
 cdef int equip_crew(Crew* crew, Pool* pool, int size) except -1:
-    crew.size, crew.started, crew.counter = size, 1, NULL
+    crew.size, crew.started, crew.counter, crew.is_last = size, 1, NULL, False
     crew.hands = <Hand*>take(pool, size * sizeof(Hand))
     return 0
 
@@ -28,8 +28,8 @@ cdef void serve(void* argument) noexcept nogil:
     cdef bint wanted = True
     while wanted:
         PyThread_acquire_lock(hand.called, WAIT_LOCK)
-        wanted = hand.crew.task != NULL
-        if wanted:
+        wanted = not hand.crew.is_last
+        if hand.crew.task != NULL:
             work(hand.crew, hand.number)
         PyThread_release_lock(hand.finished)
 
@@ -79,11 +79,22 @@ cdef void share_out(Crew* crew, Task task, void* context, int parts) noexcept no
         call_hands(crew, min(crew.started, parts))
 
 
+cdef void share_out_once(Crew* crew, Task task, void* context, int parts) noexcept nogil:
+    """For a new crew, which is then dismissed. That spares waking its threads again just to end them."""
+    crew.is_last = True
+    share_out(crew, task, context, parts)
+    free_crew(crew)
+
+
 cdef void dismiss(Crew* crew) noexcept nogil:
-    cdef int i
-    crew.task = NULL
+    crew.task, crew.is_last = NULL, True
     call_hands(crew, crew.started)
+    free_crew(crew)
+
+
+cdef void free_crew(Crew* crew) noexcept nogil:
+    cdef int i
     for i in range(1, crew.started):
         free_locks(&crew.hands[i])
     free_lock(crew.counter)
-    crew.started, crew.counter = 1, NULL
+    crew.started, crew.counter, crew.is_last = 1, NULL, False

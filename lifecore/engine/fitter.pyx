@@ -1,5 +1,3 @@
-# The Python face of the search.
-
 cimport cython
 from cpython.exc cimport PyErr_CheckSignals
 from libc.math cimport NAN, isnan
@@ -7,7 +5,6 @@ from libc.stdlib cimport free
 from libc.string cimport memcpy
 
 from lifecore.codes cimport Column, Method, Reason, Status
-from lifecore.engine.agenda cimport LEAVE, READ, SEARCH, WAIT, Agenda, Errand, Item
 from lifecore.engine.arrays cimport derivatives, indices, observations, readable, to_array, writable
 from lifecore.engine.ascents cimport ascend, stays_above
 from lifecore.engine.covariates cimport measure_covariates
@@ -15,12 +12,12 @@ from lifecore.engine.crew cimport dismiss
 from lifecore.engine.em cimport Em, fit_by_em
 from lifecore.engine.evaluator cimport aim, copy_coordinates, evaluate, open_totals
 from lifecore.engine.findings cimport Findings, best_height
-from lifecore.engine.model cimport Model, from_user, to_constants, to_user
+from lifecore.engine.model cimport from_user, to_constants, to_user
 from lifecore.engine.newton cimport SPIKE, is_near_top
 from lifecore.engine.plan cimport Plan
-from lifecore.engine.pool cimport Pool, drain, take, take_doubles
+from lifecore.engine.pool cimport drain, take, take_doubles
 from lifecore.engine.rows cimport (
-    Observations, Spread, Table, add_zeros, classify, find_first, is_irregular, keeps_origins, make_spacings, reserve,
+    Observations, Spread, add_zeros, classify, find_first, is_irregular, keeps_origins, make_spacings, reserve,
     some_rows, standardise, take_logs,
 )
 from lifecore.engine.search cimport (
@@ -29,7 +26,7 @@ from lifecore.engine.search cimport (
 )
 from lifecore.engine.sketch cimport MAX_DISTINCT, draw_sketch, merge_rows
 from lifecore.engine.starts cimport place_start
-from lifecore.engine.verdict cimport Judge, conclude, describe, equip_judge, record_length, refuse
+from lifecore.engine.verdict cimport conclude, describe, equip_judge, record_length, refuse
 from lifecore.engine.watch cimport FEW_ROWS
 from lifecore.interface cimport EXACT, INTERVAL, MAX_PARAMETERS, RIGHT, Segment, Totals
 
@@ -47,23 +44,6 @@ cdef class Fitter:
     A large sample is summed on `threads` threads. With a `tick`, a long search calls it now and then,
     and stops at Ctrl-C.
     """
-
-    cdef Plan plan
-    cdef Pool pool
-    cdef Search s
-    cdef Judge judge
-    cdef Em* em
-    cdef const Model* model
-    cdef Table full, merged, sketch
-    cdef Table original  # The sample itself, while `full` holds its spacings.
-    cdef double* start  # In working coordinates.
-    cdef double* record
-    cdef Spread* spreads
-    cdef object loaded  # The engine reads covariates and causes where they are.
-    cdef Py_ssize_t culprit
-    cdef int reason
-    cdef Fitter leader  # Whose sample and findings this one shares, if any.
-    cdef object tick, interruption
 
     def __cinit__(self, Plan plan not None, int threads=1, tick=None):
         self.plan, self.model, self.reason = plan, plan.nodes[plan.count - 1].model, Reason.EMPTY
@@ -129,11 +109,11 @@ cdef class Fitter:
         self.unabridge()
         return self.is_brief() or self.abridge()
 
-    cdef inline bint is_brief(self) noexcept nogil:
+    cdef bint is_brief(self) noexcept nogil:
         """Whether a few climbs on the full table would be over before smaller ones were made."""
         return self.plan.is_quick and self.full.data.count <= MAX_DISTINCT
 
-    cdef inline void unabridge(self) noexcept nogil:
+    cdef void unabridge(self) noexcept nogil:
         self.s.tables.merged = self.s.tables.sketch = self.s.tables.ground = &self.full
 
     cdef bint abridge(self) noexcept nogil:
@@ -243,42 +223,23 @@ cdef class Fitter:
         self.raise_interruption()
         return to_array(record, record_length(self.model.size))
 
-    def follower(self):
+    cdef Fitter follower(self):
         """A fitter for another thread, which shares the loaded sample and what is found in it."""
         cdef Fitter other = Fitter(self.plan)
         other.leader, other.reason, other.culprit = self, self.reason, self.culprit
         other.s.tables, other.s.results = self.s.tables, self.s.results
         return other
 
-    cdef void attend(self, int k, Item* item) noexcept nogil:
+    cdef int search_node(self, int k, bint settle, double* records) noexcept nogil:
+        """After its children. Unless `records` is NULL, write those of its optima there, and return how many."""
         if self.reason == Reason.NO_REASON:
             explore_node(&self.s, k, NULL, 0, True)
-            if item.settles:
+            if settle:
                 settle_node(&self.s, k)
-        if item.records != NULL:
-            item.record_count = self.count_modes(k)
-            self.write_modes(k, 0, item.records)
-
-    def work_on(self, Agenda agenda not None):
-        """Search nodes until there are records to read. Return their node and them, best first; at the end, None."""
-        cdef bint leads = self.leader is None
-        cdef Errand errand = WAIT
-        cdef int k = 0
-        if agenda.plan is not self.plan:
-            raise ValueError("the agenda is for another plan")
-        with nogil:
-            while errand not in (READ, LEAVE) and not self.s.c.e.watch.cancelled:
-                errand = agenda.claim(leads, &k)
-                if errand == SEARCH:
-                    self.attend(k, &agenda.items[k])
-                    agenda.finish(k)
-                elif errand == WAIT and self.tick is not None:
-                    look_up(<void*>self)
-        self.raise_interruption()
-        if errand != READ:
-            return None
-        cdef Py_ssize_t length = record_length(self.plan.nodes[k].model.size)
-        return k, [to_array(agenda.items[k].records + i * length, length) for i in range(agenda.items[k].record_count)]
+        if records == NULL:
+            return 0
+        self.write_modes(k, 0, records)
+        return self.count_modes(k)
 
     cdef int raise_interruption(self) except -1:
         if self.interruption is not None:
@@ -286,7 +247,7 @@ cdef class Fitter:
             raise error
         return 0
 
-    cdef inline int count_modes(self, int k) noexcept nogil:
+    cdef int count_modes(self, int k) noexcept nogil:
         """If there is none, one record says why."""
         return max(1, self.s.results[k].settled.count if self.reason == Reason.NO_REASON else 0)
 

@@ -12,11 +12,10 @@ from typing import Any
 import numpy as np
 
 from lifecore import Column, Fitter
-from pylifedist.arguments import Floats
+from pylifedist.arguments import Floats, thread_count
 from pylifedist.batch.cluster import ClusterError, is_task_cancelled, run_on_cluster
 from pylifedist.batch.samples import Samples
 from pylifedist.fitting.plan import Search
-from pylifedist.fitting.schedule import thread_count
 from pylifedist.progress import TICK_SECONDS, Advance, progress
 
 # A thread's chunks grow until they take this long, or hold this many rows, which still fit in cache.

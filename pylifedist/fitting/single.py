@@ -7,14 +7,13 @@ from functools import partial
 
 import numpy as np
 
-from lifecore import Agenda, Fitter, Plan, Reason
-from pylifedist.arguments import Floats
+from lifecore import Fitter, Plan, Reason, search_nodes
+from pylifedist.arguments import Floats, thread_count
 from pylifedist.data.sample import Sample
 from pylifedist.distributions.family import Family
 from pylifedist.fitting.estimate import Estimate, Optimum
 from pylifedist.fitting.model import Model, model_of
 from pylifedist.fitting.plan import Search, plan_search
-from pylifedist.fitting.schedule import thread_count, work_through
 from pylifedist.fitting.verdict import Verdict
 from pylifedist.progress import Advance, progress
 
@@ -114,7 +113,8 @@ def fit_models(
     The result is the same on any number of threads. `examine` is called with each fit, on any of them. `advance` is
     called on the calling thread, with the number of models finished since its last call, which may be 0.
     """
-    planned, wanted = plan_search(models, "mle", search), set(models)
+    planned = plan_search(models, "mle", search)
+    wanted = list(map(set(models).__contains__, planned.models))
     is_large = len(sample.rows.lower) > _MANY_ROWS
     found: dict[Model, Estimate] = {}
     shown = 0
@@ -134,10 +134,9 @@ def fit_models(
     by_rows = is_large and len(models) < 4 * threads
     side_by_side = threads > 1 and not by_rows and sum(node.start_count for node in planned.nodes) >= _MANY_STARTS
     settled = [side_by_side and not model.scouting for model in planned.models]
-    agenda = Agenda(planned.plan, [model in wanted for model in planned.models], settled)
     leader = Fitter(planned.plan, threads if by_rows else 1, tick)
     leader.load(sample.rows.with_design(design))
-    work_through(agenda, leader, min(threads, len(settled)) if side_by_side else 1, read, tick)
+    search_nodes(leader, wanted, settled, min(threads, len(wanted)) if side_by_side else 1, read)
     tick()
     for model in models if is_large else ():  # This can take long, and only the calling thread sees Ctrl-C.
         examine(found[model])

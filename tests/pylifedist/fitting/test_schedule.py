@@ -1,6 +1,8 @@
 import signal
 import threading
+import time
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -13,6 +15,8 @@ from pylifedist.fitting.single import fit_families, run
 from pylifedist.models.compilation import compiled
 from pylifedist.models.effects import Effect
 from tests.support import censored
+
+TASKS = Path("/proc/self/task")
 
 
 @pytest.fixture(scope="module")
@@ -67,10 +71,10 @@ def test_each_family_is_examined_once_however_many_threads_wait_for_work(threads
 
 
 def test_an_error_on_another_thread_reaches_the_caller():
-    failed = threading.Event()
+    failed, caller = threading.Event(), threading.get_ident()
 
     def examine(fit):
-        if threading.current_thread() is threading.main_thread():
+        if threading.get_ident() == caller:
             failed.wait(30)  # Which leaves the reading to the other.
         else:
             failed.set()
@@ -102,14 +106,21 @@ def test_an_interrupt_stops_a_search_at_its_first_look(large, ctrl_c_raises):
     assert len(looks) == 1
 
 
+@pytest.mark.skipif(not TASKS.is_dir(), reason="only the system lists the core's threads")
 def test_an_interrupt_ends_every_thread(large):
+    before, helpers = set(TASKS.iterdir()), set()
+
     def interrupt(count):
+        helpers.update(set(TASKS.iterdir()) - before)
         raise KeyboardInterrupt
 
-    before = threading.active_count()
     with pytest.raises(KeyboardInterrupt):
         fit_families(large, choose(None), "thorough", 3, interrupt)
-    assert threading.active_count() == before
+    assert len(helpers) >= 2
+    for _ in range(200):  # A thread reports that it is done just before it ends.
+        if any(map(Path.exists, helpers)):
+            time.sleep(0.01)
+    assert not any(map(Path.exists, helpers))
 
 
 @pytest.mark.skipif(not hasattr(signal, "setitimer"), reason="needs a timer's signals")
