@@ -16,6 +16,8 @@ from setuptools.errors import CompileError
 # No flag changes a result. They let the compiler turn a choice into a blend, and so vectorise.
 GNU_FLAGS = ["-O3", "-g0", "-fno-trapping-math", "-fno-math-errno", "-fno-wrapv"]
 GNU_FLAGS += ["-Wno-sign-compare", "-Wno-discarded-qualifiers"]  # Cython's temporaries raise both under GCC.
+# Else GCC copies what follows a choice into both of its arms, and a vectorised loop computes every copy.
+GCC_KERNEL_FLAGS = ["-fno-thread-jumps", "-fno-tree-pre"]
 GNU_KERNELS = {
     "baseline": [],
     "avx2": ["-mavx2", "-mfma"],
@@ -61,11 +63,10 @@ class Build(build_ext):
 
     def kernel_flags(self, flags: list[str]) -> list[str] | None:
         """The flags in a form that compiles, if any. In a universal binary they must be kept to its x86-64 half."""
-        if not flags:
-            return flags
+        forms = flags + GCC_KERNEL_FLAGS, flags, [word for flag in flags for word in ("-Xarch_x86_64", flag)]
         with tempfile.TemporaryDirectory() as folder:
             (probe := Path(folder, "probe.c")).write_text("extern int probe;\n")
-            for form in (flags, [word for flag in flags for word in ("-Xarch_x86_64", flag)]):
+            for form in forms:
                 with suppress(CompileError):
                     self.compiler.compile([str(probe)], output_dir=folder, extra_postargs=form)
                     return form
