@@ -132,6 +132,24 @@ cdef bint well_determined(Climber* c) noexcept nogil:
     return True
 
 
+cdef inline bint is_firm(const Climber* c) noexcept nogil:
+    """Beside a flat line that bends, the gradient that is left passes for curvature. Whether it is too small to."""
+    return largest(c.here.gradient, c.e.dimension) * largest(c.covariance, c.e.dimension * c.e.dimension) < 1e-3
+
+
+cdef inline bint gives_height(const Climber* c) noexcept nogil:
+    """Whether the model is right about the end of the step: its cubic term is nothing, and so is a valley's bend."""
+    cdef double length = c.step.length, tolerance = 1e-11 * c.e.table.frame.evidence
+    if not (length < 1e-3 and c.step.gain * length < tolerance):
+        return False
+    return largest(c.here.information, c.e.dimension * c.e.dimension) * length**4 < tolerance
+
+
+cdef inline int at_top(Climber* c) noexcept nogil:
+    """Time zero has a finite stand-in, so a spike there has a top."""
+    return SPIKE if c.e.table.frame.zeros > 0.0 and is_spike(&c.e, c.here.w, INFINITY) else CONVERGED
+
+
 cdef bint heads_for_known(const Climber* c, const Step* step, const Effort* effort) noexcept nogil:
     """Whether a Newton step lands beside a known maximum, at about its height."""
     cdef const Mode* mode
@@ -185,14 +203,15 @@ cdef int climb(Climber* c, const Effort* effort) noexcept nogil:
             if not well_determined(c):
                 outcome = LEVEL
                 break
-            # Beside a flat line that bends, the gradient that is left passes for curvature. Look again without it.
-            if doubted or largest(c.here.gradient, p) * largest(c.covariance, p * p) < 1e-3:
-                # Time zero has a finite stand-in, so a spike there has a top.
-                return SPIKE if c.e.table.frame.zeros > 0.0 and is_spike(&c.e, c.here.w, INFINITY) else CONVERGED
+            if doubted or is_firm(c):
+                return at_top(c)
             if not evaluate(&c.e, c.here, True):
                 return INVALID
             doubted = True
             continue
+        if c.e.table.frame.is_abridged and step.newton and gives_height(c) and well_determined(c) and is_firm(c):
+            take_on_trust(c)
+            return at_top(c)
         # Across a ridge only the height and the place are wanted. The model's error in the height is gain * length.
         if c.held >= 0 and step.damping == 0.0 and step.length < 0.03 and step.gain * step.length < 1e-10 * evidence:
             take_on_trust(c)

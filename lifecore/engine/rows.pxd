@@ -37,6 +37,7 @@ cdef struct Frame:
     double zeros  # The weight of failures at time zero.
     double distinct  # The number of failure times; ties count once if the rows have been merged.
     bint truncated
+    bint is_abridged  # The rows stand in for the sample's, on which a maximum gets its last step.
     # The last failure at its own entry and the first at its own cutoff, or NaN. No exposure checks the hazard there.
     double at_entry, at_cutoff
     bint lone  # All failures are at one time.

@@ -145,6 +145,7 @@ cdef bint merge_rows(const Table* table, Table* merged) noexcept nogil:
     cdef bint whole = True
     cdef int kind, count, i
     frame[0] = table.frame
+    frame.is_abridged = True
     clear(&merged.rows)
     for kind in range(ROW_KINDS):
         count = gather_distinct(&table.rows.segments[kind], kind, quantum, rows)
