@@ -9,9 +9,9 @@ from lifecore.engine.model cimport Links, Model, change_to_user, to_links, to_us
 from lifecore.engine.newton cimport CONVERGED, CUT_OFF, STALLED, Climber, Mode
 from lifecore.engine.pool cimport Pool, take_doubles
 from lifecore.engine.ridges cimport equip_ridge, read_ridge
-from lifecore.engine.rows cimport Frame
+from lifecore.engine.rows cimport Frame, Table
 from lifecore.engine.search cimport (
-    Embedding, Search, causes_fit, finest_scene, floor_height, is_close_floor, limit_tolerance,
+    Embedding, Search, causes_fit, finest_scene, floor_height, is_close_floor, limit_tolerance, scene_of,
 )
 
 
@@ -102,6 +102,18 @@ cdef bint take_last_step(Climber* c, double* w) noexcept nogil:
     return True
 
 
+cdef const Table* ridge_scene(Search* s, int k, const Mode* mode) noexcept nogil:
+    """The table on which to follow a mode's ridge. The sketch will do if it gives the same height. Keeps c.here."""
+    cdef const Table* sketch = scene_of(s, k)
+    cdef const Table* finest = finest_scene(s, k)
+    if sketch == finest:
+        return finest
+    aim(&s.c.e, s.nodes[k].model, sketch)
+    copy_coordinates(&s.c.e, s.c.spare.w, mode.w)
+    evaluate(&s.c.e, s.c.spare, False)
+    return sketch if fabs(s.c.spare.value - mode.value) < 0.01 else finest
+
+
 cdef void describe(Search* s, Judge* judge, int k, const Mode* mode, double* record) noexcept nogil:
     cdef const Model* model = s.nodes[k].model
     cdef const Frame* frame = &s.tables.full.frame
@@ -128,7 +140,7 @@ cdef void describe(Search* s, Judge* judge, int k, const Mode* mode, double* rec
     to_user(model, frame, w, record + Column.HEADER)
     if not regular:
         record[<int>Column.DETAIL] = limit
-        record[<int>Column.STATUS] = read_ridge(&judge.ridge, &s.c, finest_scene(s, k), mode, at_limit, fates)
+        record[<int>Column.STATUS] = read_ridge(&judge.ridge, &s.c, ridge_scene(s, k, mode), mode, at_limit, fates)
         if mode.outcome == CUT_OFF:
             record[<int>Column.REASON] = <int>Reason.BELOW_SPIKE
             return
