@@ -15,7 +15,7 @@ cdef struct Findings:
     Mode modes[MAX_MODES]
 
 cdef int equip_findings(Findings* found, Pool* pool, int dimension) except -1
-cdef int add_mode(Findings* found, const Evaluator* e, const Point* point, int outcome, bint polished) noexcept nogil
+cdef Mode* add_mode(Findings* found, const Evaluator* e, const Point* point, int outcome, bint polished) noexcept nogil
 cdef void remove_mode(Findings* found, int index) noexcept nogil
 cdef void copy_findings(Findings* target, const Findings* source, int dimension) noexcept nogil
 

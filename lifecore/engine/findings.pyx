@@ -37,26 +37,26 @@ cdef void remove_mode(Findings* found, int index) noexcept nogil:
     found.modes[found.count] = removed  # Its memory serves the next.
 
 
-cdef int add_mode(Findings* found, const Evaluator* e, const Point* point, int outcome, bint polished) noexcept nogil:
-    """Return its position, or -1 if it adds nothing."""
+cdef Mode* add_mode(Findings* found, const Evaluator* e, const Point* point, int outcome, bint polished) noexcept nogil:
+    """Return it as it is kept, or NULL if it adds nothing."""
     cdef double* vacant
     cdef int i
     for i in range(found.count - 1, -1, -1):
         if same_mode(&found.modes[i], point, outcome, e.dimension, e.table.frame.evidence):
             if found.modes[i].outcome == CONVERGED or (outcome != CONVERGED and found.modes[i].value >= point.value):
-                return -1
+                return NULL
             remove_mode(found, i)
     i = found.count
     while i > 0 and found.modes[i - 1].value < point.value:
         i -= 1
     if i == MAX_MODES:
-        return -1
+        return NULL
     found.count = min(found.count + 1, <int>MAX_MODES)
     vacant = found.modes[found.count - 1].w
     memmove(&found.modes[i + 1], &found.modes[i], (found.count - 1 - i) * sizeof(Mode))
-    found.modes[i] = Mode(point.value, outcome, polished or outcome != STALLED, vacant)
+    found.modes[i] = Mode(point.value, outcome, polished or outcome != STALLED, False, vacant)
     copy_coordinates(e, vacant, point.w)
-    return i
+    return &found.modes[i]
 
 
 cdef void copy_findings(Findings* target, const Findings* source, int dimension) noexcept nogil:

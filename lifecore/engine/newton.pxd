@@ -16,6 +16,7 @@ cdef struct Mode:
     double value
     int outcome
     bint polished
+    bint is_sharp  # Its climb left it with no weak coordinate.
     double* w
 
 cdef struct Effort:

@@ -5,7 +5,7 @@ from lifecore.codes cimport Role
 from lifecore.engine.branches cimport has_collapsed, put_in_order
 from lifecore.engine.evaluator cimport Evaluator, Extent, aim, copy_coordinates, evaluate
 from lifecore.engine.findings cimport Findings, add_mode, best_height, copy_findings, equip_findings, remove_mode
-from lifecore.engine.linalg cimport invert
+from lifecore.engine.linalg cimport invert, largest
 from lifecore.engine.model cimport Model, from_user, is_multiplier, to_user
 from lifecore.engine.newton cimport (
     CONVERGED, CUT_OFF, LEVEL, SPIKE, STALLED, Climber, Effort, Mode, climb, equip_climber,
@@ -22,6 +22,7 @@ from lifecore.interface cimport MAX_PARAMETERS
 # for itself at e^DISTANT, where the gap in log-likelihood is about 1e-13 an observation.
 cdef double NEAR = 2.5
 cdef double DISTANT = 29.0
+cdef double WEAK_VARIANCE = 4.0  # Of a working coordinate.
 
 cdef enum:
     FALLS_AWAY, LEVELS_OFF, RISES_AGAIN
@@ -116,6 +117,7 @@ cdef bint stopped_below_spike(Search* s) noexcept nogil:
 cdef int note(Search* s, Findings* found, int outcome, bint polished) noexcept nogil:
     """Record where a climb ended, and return how."""
     cdef bint reordered
+    cdef Mode* mode
     s.converged = NULL
     if outcome in (LEVEL, STALLED) and not s.c.e.model.has_scale and s.c.here.value > best_height(found):
         outcome = SPIKE if stopped_below_spike(s) else outcome
@@ -123,8 +125,10 @@ cdef int note(Search* s, Findings* found, int outcome, bint polished) noexcept n
     if outcome >= SPIKE:
         return outcome
     reordered = s.c.e.model.branches and put_in_order(&s.c.e, s.c.here.w)
-    if add_mode(found, &s.c.e, s.c.here, outcome, polished) == 0 and outcome == CONVERGED and not reordered:
-        s.converged = s.c.e.model
+    mode = add_mode(found, &s.c.e, s.c.here, outcome, polished)
+    if mode != NULL and outcome == CONVERGED and not reordered:
+        mode.is_sharp = largest(s.c.covariance, s.c.e.dimension * s.c.e.dimension) < 0.9 * WEAK_VARIANCE
+        s.converged = s.c.e.model if mode == &found.modes[0] else NULL
     return outcome
 
 
@@ -308,8 +312,10 @@ cdef int follow_weakest(Search* s, const double* w, int sign, double tolerance) 
 
 
 cdef bint find_weakest(Search* s, const Mode* mode) noexcept nogil:
-    """Set s.weakest, if some coordinate of this maximum has a standard error above 2."""
+    """Set s.weakest, if some coordinate of this maximum is weak."""
     cdef int p = s.c.e.dimension, weakest = 0, i
+    if mode.is_sharp:
+        return False
     if s.converged != s.c.e.model:
         copy_coordinates(&s.c.e, s.c.here.w, mode.w)
         if not (evaluate(&s.c.e, s.c.here, True) and invert(s.c.here.information, s.c.covariance, s.c.factor, p)):
@@ -318,7 +324,7 @@ cdef bint find_weakest(Search* s, const Mode* mode) noexcept nogil:
         if s.c.covariance[i * (p + 1)] > s.c.covariance[weakest * (p + 1)]:
             weakest = i
     copy_coordinates(&s.c.e, s.weakest, s.c.covariance + weakest * p)
-    return p > 0 and s.weakest[weakest] > 4.0
+    return p > 0 and s.weakest[weakest] > WEAK_VARIANCE
 
 
 cdef void look_beyond(Search* s, int k) noexcept nogil:
