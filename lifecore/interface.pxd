@@ -51,6 +51,7 @@ cdef struct Segment:
     double* z_upper  # INTERVAL only.
     double* weight
     Py_ssize_t* origin  # Each row's position in the sample. It is kept only if there are covariates or causes.
+    double* exp_z  # NULL, or kept for a table that many climbs read. Then no |z| exceeds 40.
 
 cdef struct Rows:
     Segment segments[4]

@@ -58,7 +58,7 @@ cdef void sum_part(void* context, int slot, int hand) noexcept nogil:
         start = min((parts.first + slot) * length, segment.count)
         segment[0] = Segment(
             min(length, segment.count - start), segment.z + start, segment.z_upper + start, segment.weight + start,
-            segment.origin + start,
+            segment.origin + start, NULL,
         )
     parts.kernel.loglik(parts.program, parts.constants, &rows, &totals, parts.workspaces[hand])
     parts.totals[slot] = totals

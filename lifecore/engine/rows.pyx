@@ -43,6 +43,7 @@ cdef bint reserve(Table* table, Py_ssize_t count) noexcept nogil:
         table.rows.segments[kind].weight = table.memory + (2 * kind + 1) * room
         table.rows.segments[kind].z_upper = table.memory + 8 * room
         table.rows.segments[kind].origin = <Py_ssize_t*>(table.memory + (9 + kind) * room)
+        table.rows.segments[kind].exp_z = NULL
     return True
 
 

@@ -1,8 +1,10 @@
 from libc.math cimport INFINITY, fabs, floor, frexp, ldexp, sqrt
 from libc.string cimport memcpy, memset
 
+from lifecore.engine.cpu cimport active_kernel
+from lifecore.engine.linalg cimport largest
 from lifecore.engine.rows cimport LOG_ZERO, Frame, Table, append, clear, count_rows, pad, weigh_evidence
-from lifecore.interface cimport EXACT, INTERVAL, LANES, ROW_KINDS, Segment
+from lifecore.interface cimport EXACT, INTERVAL, LANES, ROW_KINDS, Rows, Segment
 
 cdef enum:
     GRID = 20
@@ -136,6 +138,16 @@ cdef inline void put_row(Table* table, int kind, const Row* row, double quantum)
     append(segment, round_to(row.z, quantum), round_weight(row.weight))
 
 
+cdef void seal(Rows* rows, int kind) noexcept nogil:
+    """Pad a segment, and keep its exponentials in the room of the origins, which merged rows have lost."""
+    cdef Segment* segment = &rows.segments[kind]
+    cdef Py_ssize_t padded = pad(rows, kind)
+    segment.exp_z = NULL
+    if kind != INTERVAL and largest(segment.z, padded) <= 40.0:
+        segment.exp_z = <double*>segment.origin
+        active_kernel().exp(segment.z, segment.exp_z, padded)
+
+
 cdef bint merge_rows(const Table* table, Table* merged) noexcept nogil:
     """`merged` has room for MAX_DISTINCT rows, or for the table's. True if none had to go into bins."""
     cdef Row rows[MAX_DISTINCT]
@@ -156,7 +168,7 @@ cdef bint merge_rows(const Table* table, Table* merged) noexcept nogil:
         sort_rows(rows, count, frame.spread, order)
         for i in range(count):
             put_row(merged, kind, &rows[order[i]], quantum)
-        pad(&merged.rows, kind)
+        seal(&merged.rows, kind)
     frame.size, frame.failed = round_weight(frame.size), round_weight(frame.failed)
     frame.first = round_to(frame.first, quantum)
     if whole:
@@ -246,5 +258,5 @@ cdef bint draw_sketch(const Table* merged, Table* sketch) noexcept nogil:
                 start += 1
             condense(target, segment.z, segment.weight, start, budget)
             condense(target, segment.z + start, segment.weight + start, count - start, budget)
-        pad(&sketch.rows, kind)
+        seal(&sketch.rows, kind)
     return 3 * count_rows(&sketch.rows) <= count_rows(&merged.rows)

@@ -89,6 +89,23 @@ cdef inline void enter_odds(
         size[i], beyond[i], slopes[i] = exp_bounded(clamped), sign * z[i] - clamped, 1.0
 
 
+cdef inline void enter_known(Input exp_z, Output size, Output beyond, Output slopes, Py_ssize_t n) noexcept nogil:
+    cdef Py_ssize_t i
+    for i in range(n):  # The idle arithmetic is as in `copy`.
+        size[i], beyond[i], slopes[i] = exp_z[i] + 0.0, 0.0 * exp_z[i], 1.0
+
+
+cdef inline void spare_first_exp(
+    Carry* carry, const Chain* chain, const double* constants, const double* exp_z, Py_ssize_t n
+) noexcept nogil:
+    """Start from exponentials that were kept, if the chain would only shift z and then take them."""
+    if exp_z == NULL or chain.joined or chain.length < 2 or chain.stages[0].op != Op.SHIFT:
+        return
+    if Op.U_TO_T <= chain.stages[1].op <= Op.SUSHILA and fabs(constants[0]) <= MAX_DRIFT:
+        enter_known(exp_z, carry.size, carry.beyond, carry.slopes, n)
+        carry.form = HAZARD if chain.stages[1].op in (Op.U_TO_T, Op.V_TO_T, Op.FLIP) else ODDS
+
+
 cdef double as_hazard(Carry* carry, Py_ssize_t n) noexcept nogil:
     """Take the HAZARD form. The caller must multiply the sizes by the result."""
     n &= ~(<Py_ssize_t>LANES - 1)

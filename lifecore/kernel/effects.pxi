@@ -143,7 +143,7 @@ cdef void add_shifted_rows(
     cdef int q = program.constants, j, c
     for j in range(program.coefficients):
         add_scaled(z, loading * effects.coefficients[j], covariates[j].at, n)
-    owed = add_points(program, constants, kind, z, segment.weight + start, space, totals, n)
+    owed = add_points(program, constants, kind, z, NULL, segment.weight + start, space, totals, n)
     if totals.gradient == NULL:
         if kind == EXACT:
             note_peak(effects, space.g, n)

@@ -43,8 +43,8 @@ cdef inline void left_censored(
 
 
 cdef double add_points(
-    const Program* program, const double* constants, int kind, const double* z, const double* weight,
-    Workspace* space, Totals* totals, Py_ssize_t n
+    const Program* program, const double* constants, int kind, const double* z, const double* exp_z,
+    const double* weight, Workspace* space, Totals* totals, Py_ssize_t n
 ) noexcept nogil:
     """Rows with one time each. Returns what `backward` does."""
     cdef const Chain* chain = &program.density if kind == EXACT else &program.tail
@@ -52,6 +52,7 @@ cdef double add_points(
     cdef Carry carry = new_carry(z, space.exponentials, space.g if kind == EXACT else NULL)
     cdef double total
     n &= ~(<Py_ssize_t>LANES - 1)
+    spare_first_exp(&carry, chain, constants, exp_z, n)
     forward_through(chain, chain.length, constants, &carry, space.tapes[0], space, n, derive)
     if kind == RIGHT:
         right_censored(&carry, weight, space.g, space.first, space.second, n)
@@ -164,5 +165,8 @@ cdef void loglik(
                     totals, n,
                 )
             else:
-                add_points(program, constants, kind, segment.z + start, segment.weight + start, &space, totals, n)
+                add_points(
+                    program, constants, kind, segment.z + start, segment.exp_z + start if segment.exp_z else NULL,
+                    segment.weight + start, &space, totals, n,
+                )
             start += n
