@@ -56,6 +56,8 @@ class Build(build_ext):
             elif extension.name == "lifecore.codes" and not is_msvc:
                 own = ["-O1"]  # It holds only enumerations, and is slow to optimise.
             if own is not None:
+                # Unless it is named, glibc gives the oldest versions of exp and log, which are slower.
+                extension.libraries = [] if is_msvc else ["m"]
                 extension.extra_compile_args = (MSVC_FLAGS if is_msvc else GNU_FLAGS) + own
                 built.append(extension)
         self.extensions = built
