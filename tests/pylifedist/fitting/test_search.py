@@ -193,3 +193,21 @@ def test_the_weibull_start_is_already_the_maximum(n, seed):
     fitter.load(sample.rows)
     _, gradient, information = fitter.objective(fitter.spread_starts()[0])
     assert np.abs(np.linalg.solve(information, gradient)).max() < 1e-5
+
+
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("earliest", [1.0, 1e-15, 1e-60])
+def test_a_search_on_abridged_rows_ends_at_the_exact_maximum(earliest, seed):
+    """The last `earliest` is too far out for the tables to keep their exponentials."""
+    drawn = censored(ld.families.mo_exponential(0.5, 3.0), 300, seed)
+    time, event = np.append(drawn.time, earliest), np.append(drawn.event, True)
+
+    def loglik(log_rate, log_tilt):
+        hazard = np.exp(log_rate) * time
+        log_denominator = np.log(1 + np.expm1(log_tilt) * np.exp(-hazard))
+        return np.sum(log_tilt - hazard - log_denominator + event * (log_rate - log_denominator))
+
+    fit = ld.fit("mo_exponential", ld.Sample(time, event))
+    links = np.log(fit.params.to_numpy())
+    assert fit.loglik == pytest.approx(loglik(*links), abs=1e-9)
+    assert [loglik(*(links + 1e-20j * unit)).imag / 1e-20 for unit in np.eye(2)] == pytest.approx([0, 0], abs=1e-7)
