@@ -205,20 +205,20 @@ VM double vm_rescale_sum(double *a, const double *factor, ptrdiff_t n) {
     return vm_add_lanes(total);
 }
 
-/* Adds to sums[k] the sum of weight (z - origin)^k, for k up to 3. */
-VM void vm_add_powers(const double *weight, const double *z, double origin, double *sums, ptrdiff_t n) {
+/* Adds to sums[k] the sum of weight (z - origin)^k, for each k below `count`, which is a constant of at most 8. */
+VM void vm_add_powers(const double *weight, const double *z, double origin, double *sums, int count, ptrdiff_t n) {
     double shift[VM_WIDTH];
-    vm_vector totals[4];
-    memset(totals, 0, sizeof totals);
+    vm_vector totals[8], zero = {0.0};
+    for (int k = 0; k < count; k++) totals[k] = zero;
     for (int k = 0; k < VM_WIDTH; k++) shift[k] = -origin;
     for (ptrdiff_t i = 0; i < n; i += VM_WIDTH) {
         vm_vector term = vm_load(weight + i), x = vm_plus(vm_load(z + i), vm_load(shift));
-        for (int k = 0; k < 4; k++) {
+        for (int k = 0; k < count; k++) {
             totals[k] = vm_plus(totals[k], term);
             term = vm_times(term, x);
         }
     }
-    for (int k = 0; k < 4; k++) sums[k] += vm_add_lanes(totals[k]);
+    for (int k = 0; k < count; k++) sums[k] += vm_add_lanes(totals[k]);
 }
 
 /* Parts any n values by whether their ends are finite, and counts those that are. Each side needs room for all. */

@@ -1,14 +1,11 @@
 from libc.math cimport fabs, isfinite, log
+from libc.string cimport memset
 
 from lifecore.codes cimport Op
 from lifecore.engine.evaluator cimport Evaluator
 from lifecore.engine.model cimport Model, rescale_time, to_working
 from lifecore.engine.rows cimport is_irregular
 from lifecore.interface cimport EXACT, MAX_PARAMETERS, RIGHT, Chain
-
-# Of log time, under weights tilted by exp(slope z).
-cdef struct Cumulants:
-    double total, mean, second, third
 
 
 cdef bint applies(const Evaluator* e) noexcept nogil:
@@ -27,14 +24,23 @@ cdef bint applies(const Evaluator* e) noexcept nogil:
     return model.has_power and model.free == model.family_free == 2 and not is_irregular(e.table)
 
 
-cdef Cumulants tilt(const Evaluator* e, double slope) noexcept nogil:
-    cdef double[4] sums = [0.0, 0.0, 0.0, 0.0]
-    cdef double mean, second
-    cdef int kind
-    for kind in range(EXACT, RIGHT + 1):
-        e.kernel.add_moments(&e.table.rows.segments[kind], slope, 0.0, sums)
-    mean, second = sums[1] / sums[0], sums[2] / sums[0]
-    return Cumulants(sums[0], mean, second - mean * mean, sums[3] / sums[0] - mean * (3.0 * second - 2.0 * mean * mean))
+cdef double tilt(const Evaluator* e, double slope, double origin, double* moments) noexcept nogil:
+    """Set moments 0 to 7 of log time about the origin, under weights times exp(slope z). Return their total."""
+    cdef double total
+    cdef int k
+    memset(moments, 0, 8 * sizeof(double))
+    for k in range(EXACT, RIGHT + 1):
+        e.kernel.add_moments(&e.table.rows.segments[k], slope, origin, moments)
+    total = moments[0]
+    for k in range(8):
+        moments[k] *= 1.0 / total
+    return total
+
+
+cdef inline double series(const double* m, double x, double last) noexcept nogil:
+    """What x more slope makes of m[0]: the sum of m[k] x^k / k! to k = 6, with `last` for m[6]."""
+    cdef double h = 0.5 * x * x, high = m[4] * (1.0 / 6) + x * (m[5] * (1.0 / 30)) + h * (last * (1.0 / 90))
+    return (m[0] + x * m[1]) + h * ((m[2] + x * (m[3] * (1.0 / 3))) + h * high)
 
 
 cdef void put_line(const Evaluator* e, double slope, double intercept, double* w) noexcept nogil:
@@ -52,23 +58,27 @@ cdef bint solve_linear_hazard(const Evaluator* e, double* w) noexcept nogil:
 
     The failures' log times have mean 0, so the equation is: tilted mean = 1 / slope.
     """
-    cdef double k = 1.2 / e.table.frame.spread, step, inverse, intercept
-    cdef Cumulants c
+    cdef double k = 1.2 / e.table.frame.spread, origin, total, step, slope, mass, first, second, reach, intercept
+    cdef double m[8]
     cdef int _, __
     if not applies(e):
         return False
     for _ in range(8):
-        c, step = tilt(e, k), 0.0
-        for __ in range(3):  # Newton's method, on the tilted mean's Taylor series.
-            inverse = 1.0 / (k + step)
-            step -= (c.mean + step * (c.second + 0.5 * step * c.third) - inverse) / (
-                max(c.second + step * c.third, 0.5 * c.second) + inverse * inverse
+        origin, step = 1.0 / k, 0.0
+        total = tilt(e, k, origin, m)
+        for __ in range(3):  # Newton's method, on the moments' Taylor series.
+            slope, mass, first = k + step, series(m, step, m[6]), series(m + 1, step, m[7])
+            second = series(m + 2, step, 0.0)
+            step -= slope * mass * (slope * (first + origin * mass) - mass) / (
+                slope * slope * max(second * mass - first * first, 0.0) + mass * mass
             )
             step = min(max(step, -0.6 * k), k)
+            reach = m[6] * (step * step * step) ** 2
+            if not reach < 1.0:  # The series do not hold so far out.
+                break
         k += step
-        if fabs(step) < 0.008 * k:  # What the series leaves out is then below 1e-6.
-            intercept = log(e.table.frame.failed / c.total)
-            intercept -= step * (c.mean + step * (0.5 * c.second + step * c.third / 6.0))
+        if reach < 1e-3 and fabs(k - slope) < 5e-4 * k:  # The error is then about 1e-6 or less.
+            intercept = log(e.table.frame.failed / (total * series(m, step, m[6]))) - step * origin
             put_line(e, k, intercept, w)
             return isfinite(intercept)
     return False

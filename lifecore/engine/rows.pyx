@@ -232,7 +232,7 @@ cdef double weigh_evidence(const Table* table) noexcept nogil:
 cdef void locate(Table* table, double survivors) noexcept nogil:
     """The weighted mean and standard deviation of the log times, with survivors' weights multiplied by a factor."""
     cdef const Segment* segment
-    cdef double[4] sums = [0.0, 0.0, 0.0, 0.0]
+    cdef double[3] sums = [0.0, 0.0, 0.0]
     cdef double origin = NAN, total = 0.0, first = 0.0, second = 0.0, z, weight
     cdef Py_ssize_t i
     cdef int kind

@@ -34,7 +34,7 @@ cdef inline void tilt(Input z, Input weight, double slope, Output terms, Py_ssiz
 
 
 cdef void add_moments(const Segment* segment, double slope, double origin, double* sums) noexcept nogil:
-    """Add to sums[k] the sum of weight exp(slope z) (z - origin)^k, for k up to 3."""
+    """Add to sums[k] the sum of weight exp(slope z) (z - origin)^k, for k up to 7; or up to 2 if the slope is 0."""
     cdef double tilted[BLOCK]
     cdef const double* weight
     cdef Py_ssize_t start = 0, n
@@ -43,6 +43,7 @@ cdef void add_moments(const Segment* segment, double slope, double origin, doubl
         weight = segment.weight + start
         if slope != 0.0:
             tilt(segment.z + start, weight, slope, tilted, n)
-            weight = tilted
-        add_powers(weight, segment.z + start, origin, sums, n)
+            add_powers(tilted, segment.z + start, origin, sums, 8, n)
+        else:
+            add_powers(weight, segment.z + start, origin, sums, 3, n)
         start += n

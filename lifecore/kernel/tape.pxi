@@ -17,7 +17,7 @@ cdef extern from "vecmath.h" nogil:
     double dot "vm_dot"(const double* a, const double* b, Py_ssize_t n)
     double add_up "vm_sum"(const double* a, Py_ssize_t n)
     double rescale_and_add_up "vm_rescale_sum"(double* a, const double* factor, Py_ssize_t n)
-    void add_powers "vm_add_powers"(const double* weight, const double* z, double origin, double* sums, Py_ssize_t n)
+    void add_powers "vm_add_powers"(const double* weight, const double* z, double origin, double* sums, int, Py_ssize_t)
     Py_ssize_t deal "vm_deal"(const double* values, const double* ends, double* finite, double* endless, Py_ssize_t n)
 
 cdef extern from *:
