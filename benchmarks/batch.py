@@ -9,7 +9,7 @@ from functools import partial
 import numpy as np
 
 import pylifedist as ld
-from benchmarks.measure import best_times, duration, in_r, one_core, speedup, target
+from benchmarks.measure import best_times, duration, in_turn_with_r, one_core, speedup, target
 
 
 def weibull_samples(count: int) -> tuple[np.ndarray, np.ndarray]:
@@ -52,10 +52,10 @@ def weibull() -> None:
     logliks = call()["loglik"].to_numpy()
     peers = python_peers()
     subsets = [lambda peer=peer: list(map(peer, times[:20], events[:20])) for peer in peers.values()]
-    ours, *theirs = best_times(call, *subsets, rounds=5)
-    survreg, reached = in_r("survreg", times[:2000], events[:2000], rounds=7)
+    ours, survreg, reached = in_turn_with_r(call, "survreg", times[:2000], events[:2000], turns=8)
     speedup("Weibull, against survreg.fit", ours / len(times), survreg, 100)
     no_lower("survreg", logliks, reached)
+    ours, *theirs = best_times(call, *subsets, rounds=5)
     for name, seconds, subset in zip(peers, theirs, subsets, strict=True):
         speedup(f"Weibull, against {name}", ours / len(times), seconds / 20, 2000)
         heights = [
@@ -75,9 +75,9 @@ def egedd() -> None:
     dist = ld.families.egedd(alpha=2.5, lam=1.5, beta=0.4, theta=0.5, c=1.0, d=0.2)  # Its paper's first design.
     times = dist.rvs((2000, 100), 0)
     call = partial(ld.fit_many, dist.family, times, start=dist.params, search="local", threads=1)
-    (ours,), logliks = best_times(call, rounds=5), call()["loglik"].to_numpy()
+    logliks = call()["loglik"].to_numpy()
     for name, peer, count, ratio in [("bbmle", "bbmle_egedd", 50, 300), ("TMB", "tmb_egedd", 200, 50)]:
-        theirs, reached = in_r(peer, times[:count], dist.law.links)
+        ours, theirs, reached = in_turn_with_r(call, peer, times[:count], dist.law.links, turns=2)
         speedup(f"EGEDD from the true values, against {name}", ours / len(times), theirs, ratio)
         no_lower(name, logliks, reached)
         searched = ld.fit_many(dist.family, times[:count])["loglik"].to_numpy()
@@ -88,7 +88,7 @@ def sg() -> None:
     dist = ld.families.sg(theta=0.5, alpha=1, p=0.5)  # Its paper's first design.
     times = dist.rvs((2000, 200), 0)
     call = partial(ld.fit_many, dist.family, times, threads=1)
-    (ours,), (theirs, reached) = best_times(call, rounds=5), in_r("bbmle_sg", times[:100], dist.law.links)
+    ours, theirs, reached = in_turn_with_r(call, "bbmle_sg", times[:100], dist.law.links)
     speedup("SG, whole search, against one bbmle start", ours / len(times), theirs, 75)
     no_lower("bbmle", call()["loglik"].to_numpy(), reached)
 

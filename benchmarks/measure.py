@@ -55,6 +55,17 @@ def one_core() -> Iterator[None]:
         os.sched_setaffinity(0, cores)
 
 
+def in_turn_with_r(
+    call: Callable[[], object], peer: str, times: np.ndarray, extra: object, turns: int = 4
+) -> tuple[float, float, np.ndarray]:
+    """The call's least time, and what `in_r` gives. They take turns, as in `best_times`."""
+    ours = theirs = np.inf
+    for _ in range(turns):
+        seconds, reached = in_r(peer, times, extra, rounds=2)
+        ours, theirs = min(ours, *best_times(call, rounds=3)), min(theirs, seconds)
+    return ours, theirs, reached
+
+
 def in_r(peer: str, times: np.ndarray, extra: object, rounds: int = 3) -> tuple[float, np.ndarray]:
     """Fit each row of `times` with a function of peers/fits.R: seconds a fit, and the log-likelihoods."""
     script = Path(__file__).parent / "peers" / "fits.R"
