@@ -147,8 +147,11 @@ cdef bint measure_misses(
     return isfinite(misses[0] + misses[1])
 
 
-cdef void match_by_projection(Evaluator* e, const Anchors* anchors, double* w) noexcept nogil:
-    """Match by the shortest Gauss-Newton steps, moving the baseline sooner than the shapes that were drawn."""
+cdef void match_by_projection(Evaluator* e, const Anchors* anchors, double* w, bint closely) noexcept nogil:
+    """Match by the shortest Gauss-Newton steps, moving the baseline sooner than the shapes that were drawn.
+
+    To match `closely` is to take one step more.
+    """
     cdef double both[2 * MAX_PARAMETERS]
     cdef double* first = both
     cdef double* second = first + e.dimension
@@ -156,13 +159,15 @@ cdef void match_by_projection(Evaluator* e, const Anchors* anchors, double* w) n
     cdef double give[MAX_PARAMETERS]
     cdef double misses[2]
     cdef double aa, ab, bb, longest
+    cdef bint is_near
     cdef int p = e.model.family_free, i, _
     for _ in range(12):
         if not measure_misses(e, anchors, w, misses, both):
             for i in range(p):  # A power of large times has overflowed.
                 w[i] -= e.model.parameters[e.model.owner[i]].stretch
             continue
-        if largest(misses, 2) < 0.3:
+        is_near = largest(misses, 2) < 0.3
+        if is_near and not closely:
             return
         for i in range(p):
             give[i] = 2.5 if e.model.parameters[e.model.owner[i]].in_baseline else 1.0
@@ -178,13 +183,15 @@ cdef void match_by_projection(Evaluator* e, const Anchors* anchors, double* w) n
             return
         for i in range(p):
             w[i] = confine(e.model, &e.table.frame, i, w[i] + move[i] / max(1.0, longest / 1.5))
+        if is_near:
+            return
 
 
 cdef void match(Evaluator* e, const Anchors* anchors, double* w) noexcept nogil:
     if e.model.has_scale:
         match_by_symmetry(e, anchors, -1, w)
     if not e.model.has_power:
-        match_by_projection(e, anchors, w)
+        match_by_projection(e, anchors, w, False)
 
 
 cdef bint estimate_hazards(const Table* table, Anchors* anchors) noexcept nogil:
@@ -280,10 +287,14 @@ cdef void put_on_anchors(Evaluator* e, Anchors* anchors, int index, double* w) n
         place_parts(e, anchors, index, w)
         if model.has_scale:
             return
+    elif model.has_scale and not model.has_power and model.free == 2 and index == 0 and model.onset < 0:
+        # The anchors settle both parameters, so this is an estimate, and a step costs less here than in a climb.
+        match_by_projection(e, anchors, w, True)
+        return
     elif model.has_scale:
         match_by_symmetry(e, anchors, -1, w)
     if model.family_free <= 2 and index > 0:  # Two conditions would leave no freedom, and all starts would be one.
         anchors.z[0] = anchors.z[1] = 0.5 * (anchors.z[0] + anchors.z[1]) if model.onset >= 0 else 0.0
         anchors.u[0] = anchors.u[1] = log(-log1p(-0.5 * share))
     if not model.has_scale or not model.has_power and model.family_free > 1:
-        match_by_projection(e, anchors, w)
+        match_by_projection(e, anchors, w, False)
