@@ -216,6 +216,17 @@ cdef bint estimate_hazards(const Table* table, Anchors* anchors) noexcept nogil:
     return True
 
 
+cdef void reach_survivors(const Table* table, Anchors* anchors) noexcept nogil:
+    """A law as narrow as the failures can leave a far survivor no chance that a float holds. Then take it in."""
+    cdef const Segment* right = &table.rows.segments[<int>RIGHT]
+    cdef double last = 0.0
+    cdef Py_ssize_t i
+    for i in range(right.count):
+        last = max(last, right.z[i] if right.weight[i] > 0.0 else 0.0)
+    if last > 100.0 * table.frame.spread:
+        anchors.z[0], anchors.z[1] = -last, last
+
+
 cdef inline bint matches_extremes(const Evaluator* e, int index) noexcept nogil:
     return index % 3 == 1 and e.table.frame.distinct > 4
 
@@ -264,6 +275,8 @@ cdef void move_onto_data(Evaluator* e, int index, double* w) noexcept nogil:
                 anchors.z[0], anchors.z[1] = min(anchors.z[0], exact.z[i]), max(anchors.z[1], exact.z[i])
     if tail < 0.16 or not estimate_hazards(e.table, &anchors):
         anchors.u[0], anchors.u[1] = log(-log1p(-tail * share)), log(-log1p((tail - 1.0) * share))
+    if index == 0:
+        reach_survivors(e.table, &anchors)
     for i in range(model.free):
         w[i] = confine(model, frame, i, w[i])
     if model.program.coefficients and regress_log_times(e, w, &left):

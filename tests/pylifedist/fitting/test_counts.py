@@ -3,6 +3,7 @@
 import mpmath as mp
 import numpy as np
 import pytest
+from scipy.optimize import brentq
 
 import pylifedist as ld
 from tests.support import quiet_fit
@@ -60,3 +61,17 @@ def test_failures_with_no_time_at_risk_have_no_estimate(family):
 
 def test_a_failure_on_entry_counts_where_others_are_at_risk():
     assert ld.fit("exponential", ld.Sample([2, 3, 5], entry=[0, 3, 5])).params.rate == pytest.approx(1.5)
+
+
+@pytest.mark.parametrize("scatter", [1e-2, 1e-3, 1e-6])
+@pytest.mark.parametrize("survivors", [1, 10**6])
+def test_failures_close_together_and_survivors_far_beyond_them(scatter, survivors):
+    failures = 1000 * (1 + scatter * np.random.default_rng(0).normal(size=6))
+    time, weights = np.append(failures, 5000), np.append(np.ones(6), survivors)
+
+    def score(shape):
+        return 1 / shape + np.log(failures).mean() - np.average(np.log(time), weights=weights * time**shape)
+
+    sample = ld.Sample(time, time < 5000, weights=weights)
+    assert ld.fit("weibull", sample).params["shape"] == pytest.approx(brentq(score, 0.1, 20), rel=1e-8)
+    assert "failed" not in set(ld.compare(sample, ["egg", "hege", "mo_weibull", "generalized_gamma"])["status"])
