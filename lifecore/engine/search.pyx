@@ -8,7 +8,7 @@ from lifecore.engine.findings cimport Findings, add_mode, best_height, copy_find
 from lifecore.engine.linalg cimport invert, largest
 from lifecore.engine.model cimport Model, from_user, is_multiplier, to_user
 from lifecore.engine.newton cimport (
-    CONVERGED, CUT_OFF, LEVEL, SPIKE, STALLED, Climber, Effort, Mode, climb, equip_climber,
+    CONVERGED, CUT_OFF, INVALID, LEVEL, SPIKE, STALLED, Climber, Effort, Mode, climb, equip_climber,
 )
 from lifecore.engine.pool cimport Pool, take, take_doubles
 from lifecore.engine.rows cimport Frame, Table, count_rows
@@ -220,7 +220,9 @@ cdef void try_spread_starts(Search* s, int k, Findings* found, double bar) noexc
         place_spread_start(&s.c.e, node, i, s.c.here.w)
         for j in range(model.family_free, model.free if found.count else 0):  # Coefficients differ little by optimum.
             s.c.here.w[j] = found.modes[0].w[j] if fabs(found.modes[0].w[j]) < 4.0 else 0.0
-        try_start(s, k, found, bar)
+        if try_start(s, k, found, bar) == INVALID and count == 1:  # Matching two quantiles can rule out a far row.
+            place_start(&s.c.e, node.unit_points, BODY, s.c.here.w)
+            try_start(s, k, found, bar)
 
 
 cdef void try_other_units(Search* s, int k, Findings* found) noexcept nogil:
