@@ -71,14 +71,19 @@ cdef double add_points(
 
 
 cdef inline void log_hazard_gap(Input lower, Input upper, Output gap, Output ratio, Py_ssize_t n) noexcept nogil:
-    """gap = log(H_upper - H_lower), and ratio = H_lower / (H_upper - H_lower)."""
+    """gap = log(H_upper - H_lower), and ratio = H_lower / (H_upper - H_lower).
+
+    Where some lives never end, u levels off. A width that is only rounding then counts as none, or a search would
+    buy a far interval for the price of the noise.
+    """
     cdef double width, share
     cdef Py_ssize_t i
     for i in range(n):
         width = at_most(upper[i] - lower[i], NEGLIGIBLE_LOG)
-        share = -expm1_bounded(-at_least(width, 0.0))
+        width = select(width < 3e-14 * (1.0 + at_most(fabs(upper[i]), NEGLIGIBLE_LOG)), 0.0, width)
+        share = -expm1_bounded(-width)
         gap[i] = upper[i] + vlog(share)
-        ratio[i] = exp_bounded(-at_least(width, 0.0)) / share
+        ratio[i] = exp_bounded(-width) / share
 
 
 cdef void add_outer_products(

@@ -5,6 +5,7 @@ import mpmath as mp
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.optimize import minimize
 
 import pylifedist as ld
 from lifecore import Fitter
@@ -211,3 +212,29 @@ def test_a_search_on_abridged_rows_ends_at_the_exact_maximum(earliest, seed):
     links = np.log(fit.params.to_numpy())
     assert fit.loglik == pytest.approx(loglik(*links), abs=1e-9)
     assert [loglik(*(links + 1e-20j * unit)).imag / 1e-20 for unit in np.eye(2)] == pytest.approx([0, 0], abs=1e-7)
+
+
+def falling_gompertz_on_intervals(lower, upper, a, b):
+    def hazard(x):
+        return a * np.expm1(b * x) / b
+
+    return np.sum(-hazard(lower) + np.log(-np.expm1(-np.exp(b * lower) * hazard(upper - lower))))
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_falling_hazard_is_fitted_to_intervals_with_a_long_tail(seed):
+    x = np.random.default_rng(seed).lognormal(0, 2.5, 40)
+    fit = ld.fit("signed_gompertz", ld.Sample.from_intervals(x / 1.3, x * 1.3))
+    best = minimize(
+        lambda w: -falling_gompertz_on_intervals(x / 1.3, x * 1.3, np.exp(w[0]), w[1] / x.max()),
+        [-np.log(x.mean()), -1],
+        method="Nelder-Mead",
+        options={"xatol": 1e-8, "fatol": 1e-10},
+    )
+    assert fit.loglik == pytest.approx(-best.fun, abs=1e-6)
+
+
+def test_rounding_never_lends_probability_to_an_interval_after_the_last_failures():
+    for b in -np.geomspace(0.01, 5, 300):
+        ours = ld.families.signed_gompertz(1.0, b).loglik(ld.Sample.from_intervals([100.0], [130.0]))
+        assert ours < falling_gompertz_on_intervals(100.0, 130.0, 1.0, b) + 0.1
