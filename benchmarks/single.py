@@ -25,7 +25,7 @@ def sizes() -> None:
 
 def threads() -> None:
     yarn, large = ld.datasets.load("yarn"), ld.families.egg(0.2, 2.5, 0.25, 1.7).rvs(1_000_000, 0)
-    one, two = best_times(*(partial(ld.compare, yarn, threads=n) for n in (1, 2)), rounds=15)
+    one, two = best_times(*(partial(ld.compare, yarn, threads=n) for n in (1, 2)), rounds=100)
     speedup("compare on yarn, two threads against one", two, one, 1.7)
     one, two = best_times(*(partial(ld.fit, "egg", ld.Sample(large), threads=n) for n in (1, 2)), rounds=4)
     speedup("EGG on a million points, two threads against one", two, one, 1.5)
