@@ -43,19 +43,24 @@ cdef void inner_stage(int op, const double* z, Tape* t, Py_ssize_t n) noexcept n
 
 
 cdef inline void arithmetic(int step, Output out, Input a, Input b, Input c, Py_ssize_t n) noexcept nogil:
-    cdef Py_ssize_t i
+    """A loop this short is bound by its own jump, so each turn takes LANES rows."""
+    cdef Py_ssize_t turns = n // LANES, i, j
     if step == Step.MULTIPLY:
-        for i in range(n):
-            out[i] = a[i] * b[i]
+        for i in range(turns):
+            for j in range(LANES):
+                out[LANES * i + j] = a[LANES * i + j] * b[LANES * i + j]
     elif step == Step.MULTIPLY_ADD:
-        for i in range(n):
-            out[i] = a[i] * b[i] + c[i]
+        for i in range(turns):
+            for j in range(LANES):
+                out[LANES * i + j] = a[LANES * i + j] * b[LANES * i + j] + c[LANES * i + j]
     elif step == Step.ADD:
-        for i in range(n):
-            out[i] = a[i] + b[i]
+        for i in range(turns):
+            for j in range(LANES):
+                out[LANES * i + j] = a[LANES * i + j] + b[LANES * i + j]
     else:
-        for i in range(n):
-            out[i] = a[i] - b[i]
+        for i in range(turns):
+            for j in range(LANES):
+                out[LANES * i + j] = a[LANES * i + j] - b[LANES * i + j]
 
 
 cdef void elementary(int step, Output out, Input a, Py_ssize_t n) noexcept nogil:
