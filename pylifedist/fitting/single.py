@@ -64,10 +64,10 @@ def _run(
             starts = climb_with(optimizer, planned, fitter, starts + (fitter.spread_starts() if spread else []))
             spread = False
     records = [fitter.search(np.array(starts) if starts else None, spread), *fitter.lower_modes()]
-    return assemble(planned, planned.model, sample, records, fitter.trace(), design)
+    return _assemble(planned, planned.model, sample, records, fitter.trace(), design)
 
 
-def assemble(
+def _assemble(
     planned: Search,
     model: Model,
     sample: Sample,
@@ -120,7 +120,7 @@ def fit_models(
     shown = 0
 
     def read(k: int, records: list[Floats]) -> None:
-        fit = assemble(planned, planned.models[k], sample, records, np.empty(0), design)
+        fit = _assemble(planned, planned.models[k], sample, records, np.empty(0), design)
         if not is_large:
             examine(fit)
         found[fit.model] = fit
