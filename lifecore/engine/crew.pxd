@@ -1,4 +1,5 @@
-# Threads that share the parts of one sum. They start at the first call that can use them, and need no GIL.
+# Threads that share the parts of one task: a sum over rows, or an agenda. They start at the first call that can use
+# them, and need no GIL.
 #
 # How a sum is cut into parts must not depend on the number of threads, and the parts must be added in order. Then
 # the result is the same on any number.
